@@ -1,0 +1,13 @@
+"""How likely the sites of a network are to be near, far or cut off, and what that costs."""
+
+from perfrs._core import __version__
+from perfrs.errors import ConvergenceWarning, InputError, InputWarning, PerfrsError, PerfrsWarning
+
+__all__ = [
+    "ConvergenceWarning",
+    "InputError",
+    "InputWarning",
+    "PerfrsError",
+    "PerfrsWarning",
+    "__version__",
+]

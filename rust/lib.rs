@@ -1,0 +1,9 @@
+//! The hot loops of perfrs. Only `python` knows about Python.
+
+pub mod control;
+pub mod methods;
+pub mod model;
+#[cfg(feature = "python")]
+mod python;
+#[cfg(test)]
+mod testing;

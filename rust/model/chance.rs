@@ -1,0 +1,32 @@
+//! A probability kept beside its complement.
+
+/// The chances that something is down and up. No operation subtracts, so both keep their digits.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Chance {
+    pub down: f64,
+    pub up: f64,
+}
+
+impl Chance {
+    pub const ALWAYS_UP: Self = Self { down: 0.0, up: 1.0 };
+    pub const ALWAYS_DOWN: Self = Self { down: 1.0, up: 0.0 };
+
+    /// Up when both are.
+    pub fn series(self, other: Self) -> Self {
+        Self { down: (self.down + self.up * other.down).min(1.0), up: self.up * other.up }
+    }
+
+    /// Up when either is.
+    pub fn parallel(self, other: Self) -> Self {
+        Self { down: self.down * other.down, up: (self.up + self.down * other.up).min(1.0) }
+    }
+
+    pub fn flipped(self) -> Self {
+        Self { down: self.up, up: self.down }
+    }
+
+    /// −ln(down): the weights of a set of failures add up to minus the log of its probability.
+    pub fn weight(self) -> f64 {
+        if self.down < 0.5 { -self.down.ln() } else { -(-self.up).ln_1p() }
+    }
+}

@@ -1,0 +1,120 @@
+//! The question that every method answers: a graph, its components, terminals and regions.
+
+mod chance;
+mod lists;
+pub mod plain;
+
+pub use chance::Chance;
+pub use lists::Lists;
+
+/// A path meets a threshold if it exceeds it by at most this share, so that 0.1 + 0.2 meets 0.3.
+const LENGTH_TOLERANCE: f64 = 1e-12;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Link {
+    pub tail: u32,
+    pub head: u32,
+    pub length: f64,
+}
+
+/// One way across a link: `node` is the far end.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Arc {
+    pub node: u32,
+    pub link: u32,
+}
+
+/// The component is the unit of failure, and a link works when all its components do.
+///
+/// A failing node is just a component shared by the links that touch it, like a risk group.
+/// A failed terminal then has no links, so it is cut off.
+#[derive(Clone, Debug)]
+pub struct Model {
+    pub node_count: usize,
+    pub links: Vec<Link>,
+    pub directed: bool,
+    /// By component.
+    pub chances: Vec<Chance>,
+    /// By link. A link with none never fails.
+    pub components_of: Lists<u32>,
+    /// By component.
+    pub links_of: Lists<u32>,
+    /// By node. Self-loops are left out.
+    pub leaving: Lists<Arc>,
+    pub entering: Lists<Arc>,
+    /// Distinct nodes, two or more. On a directed graph the first must reach the others.
+    pub terminals: Vec<u32>,
+    /// The greatest distance of each region but the last, ascending, tolerance included.
+    /// Only the last can be infinite; it then means "connected".
+    pub limits: Vec<f64>,
+}
+
+impl Model {
+    pub fn new(
+        node_count: usize,
+        links: Vec<Link>,
+        directed: bool,
+        chances: Vec<Chance>,
+        components_of: Lists<u32>,
+        terminals: Vec<u32>,
+        limits: Vec<f64>,
+    ) -> Self {
+        let arcs = || {
+            let proper = (0u32..).zip(&links).filter(|(_, l)| l.tail != l.head);
+            proper.flat_map(|(link, l)| {
+                let ways = [(l.tail, l.head, link), (l.head, l.tail, link)];
+                ways.into_iter().take(if directed { 1 } else { 2 })
+            })
+        };
+        let leaving =
+            Lists::group(node_count, arcs().map(|(u, node, link)| (u, Arc { node, link })));
+        let entering =
+            Lists::group(node_count, arcs().map(|(node, v, link)| (v, Arc { node, link })));
+        let links_of = components_of.transposed(chances.len());
+        Self {
+            node_count,
+            links,
+            directed,
+            chances,
+            components_of,
+            links_of,
+            leaving,
+            entering,
+            terminals,
+            limits,
+        }
+    }
+
+    /// The entry of `limits` for a user's threshold.
+    pub fn limit_for(threshold: f64) -> f64 {
+        if threshold.is_infinite() {
+            threshold
+        } else {
+            (threshold * (1.0 + LENGTH_TOLERANCE)).min(f64::MAX)
+        }
+    }
+
+    pub fn region_count(&self) -> usize {
+        self.limits.len() + 1
+    }
+
+    pub fn last_region(&self) -> usize {
+        self.limits.len()
+    }
+
+    /// The region of a greatest distance between terminals, which is infinite when cut off.
+    #[inline]
+    pub fn region_of(&self, distance: f64) -> usize {
+        if distance.is_infinite() {
+            self.last_region()
+        } else {
+            self.limits.partition_point(|&limit| limit < distance)
+        }
+    }
+
+    /// The terminals to search from. Each must reach those that follow it in `terminals`.
+    pub fn sources(&self) -> &[u32] {
+        let only_first = self.directed || self.limits[0].is_infinite();
+        &self.terminals[..if only_first { 1 } else { self.terminals.len() - 1 }]
+    }
+}

@@ -1,0 +1,43 @@
+//! Distances in one state at a time, written to be read: for set-up, and as the tests' reference.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::{Arc, Lists, Model};
+
+/// Dijkstra from `source` along `arcs` (the model's `leaving` or `entering`), over working links.
+pub fn distances(
+    model: &Model,
+    arcs: &Lists<Arc>,
+    source: u32,
+    works: impl Fn(u32) -> bool,
+) -> Vec<f64> {
+    let mut distance = vec![f64::INFINITY; model.node_count];
+    distance[source as usize] = 0.0;
+    // The bits of non-negative floats sort as the floats do.
+    let mut heap = BinaryHeap::from([Reverse((0u64, source))]);
+    while let Some(Reverse((bits, node))) = heap.pop() {
+        let here = f64::from_bits(bits);
+        if here > distance[node as usize] {
+            continue;
+        }
+        for arc in arcs[node].iter().filter(|arc| works(arc.link)) {
+            let there = here + model.links[arc.link as usize].length;
+            if there < distance[arc.node as usize] {
+                distance[arc.node as usize] = there;
+                heap.push(Reverse((there.to_bits(), arc.node)));
+            }
+        }
+    }
+    distance
+}
+
+/// The region of the state in which the components that `is_up` accepts work.
+pub fn region(model: &Model, is_up: impl Fn(u32) -> bool) -> usize {
+    let works = |link: u32| model.components_of[link].iter().all(|&c| is_up(c));
+    let greatest = model.sources().iter().map(|&source| {
+        let distance = distances(model, &model.leaving, source, works);
+        model.terminals.iter().map(|&t| distance[t as usize]).fold(0.0, f64::max)
+    });
+    model.region_of(greatest.fold(0.0, f64::max))
+}

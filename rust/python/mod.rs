@@ -1,0 +1,16 @@
+//! The extension module `perfrs._core`. Its files convert, detach and map errors, and no more.
+
+mod crew;
+mod model;
+
+use pyo3::prelude::*;
+
+pyo3::import_exception!(perfrs.errors, PerfrsError);
+
+#[pymodule]
+fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add_class::<crew::Crew>()?;
+    module.add_class::<model::PyModel>()?;
+    Ok(())
+}

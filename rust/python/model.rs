@@ -1,0 +1,65 @@
+//! From `perfrs._arrays.Arrays` to a `Model`.
+
+use std::sync::Arc;
+
+use numpy::{Element, PyReadonlyArray1};
+use pyo3::prelude::*;
+
+use crate::model::{Chance, Link, Lists, Model};
+
+#[pyclass(frozen, name = "Model", module = "perfrs._core")]
+pub struct PyModel {
+    pub model: Arc<Model>,
+}
+
+/// A one-dimensional array attribute.
+pub fn column<T: Element + Copy>(arrays: &Bound<'_, PyAny>, name: &str) -> PyResult<Vec<T>> {
+    Ok(arrays.getattr(name)?.extract::<PyReadonlyArray1<'_, T>>()?.as_array().to_vec())
+}
+
+/// The `failure` and `reliability` attributes, paired.
+pub fn chances(arrays: &Bound<'_, PyAny>) -> PyResult<Vec<Chance>> {
+    let (downs, ups) = (column(arrays, "failure")?, column(arrays, "reliability")?);
+    Ok(downs.into_iter().zip(ups).map(|(down, up)| Chance { down, up }).collect())
+}
+
+#[pymethods]
+impl PyModel {
+    #[new]
+    fn new(arrays: &Bound<'_, PyAny>) -> PyResult<Self> {
+        let node_count: usize = arrays.getattr("node_count")?.extract()?;
+        let (tails, heads) = (column::<u32>(arrays, "tails")?, column::<u32>(arrays, "heads")?);
+        let lengths = if arrays.getattr("lengths")?.is_none() {
+            vec![1.0; tails.len()]
+        } else {
+            column(arrays, "lengths")?
+        };
+        let links: Vec<Link> = (tails.into_iter().zip(heads).zip(lengths))
+            .map(|((tail, head), length)| Link { tail, head, length })
+            .collect();
+
+        let mut links_of: Lists<u32> = (0..links.len() as u32).map(|link| [link]).collect();
+        if arrays.getattr("nodes_fail")?.extract()? {
+            let ends = (0u32..).zip(&links).flat_map(|(i, l)| {
+                [(l.tail, i), (l.head, i)].into_iter().take(if l.tail == l.head { 1 } else { 2 })
+            });
+            Lists::group(node_count, ends).iter().for_each(|l| links_of.push(l.iter().copied()));
+        }
+        for group in arrays.getattr("groups")?.extract::<Vec<Vec<u32>>>()? {
+            links_of.push(group);
+        }
+        let components_of = links_of.transposed(links.len());
+
+        let thresholds: Vec<f64> = arrays.getattr("thresholds")?.extract()?;
+        let model = Model::new(
+            node_count,
+            links,
+            arrays.getattr("directed")?.extract()?,
+            chances(arrays)?,
+            components_of,
+            column(arrays, "terminals")?,
+            thresholds.into_iter().map(Model::limit_for).collect(),
+        );
+        Ok(Self { model: Arc::new(model) })
+    }
+}
