@@ -1,6 +1,7 @@
 //! The hot loops of perfrs. Only `python` knows about Python.
 
 pub mod control;
+pub mod kernel;
 pub mod methods;
 pub mod model;
 #[cfg(feature = "python")]

@@ -72,3 +72,15 @@ pub fn assert_close(got: &[f64], expected: &[f64], seed: u64) {
     let close = got.iter().zip(expected).all(|(a, b)| (a - b).abs() <= 1e-11 * b.abs());
     assert!(close && got.len() == expected.len(), "seed {seed}: {got:?} is not {expected:?}");
 }
+
+/// Checks counts against the probabilities they were drawn with, to five standard errors.
+#[track_caller]
+pub fn assert_sampled(counts: &[u64], probabilities: &[f64], seed: u64) {
+    let total = counts.iter().sum::<u64>() as f64;
+    for (&count, &p) in counts.iter().zip(probabilities) {
+        // The added counts make up for the skew of a binomial with a tiny mean.
+        let band = 5.0 * (total * p * (1.0 - p)).max(0.0).sqrt() + if p > 0.0 { 2.0 } else { 0.0 };
+        let close = (count as f64 - total * p).abs() <= band;
+        assert!(close, "seed {seed}: {counts:?} does not follow {probabilities:?}");
+    }
+}

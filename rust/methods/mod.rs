@@ -1,1 +1,4 @@
 //! One module per method, all built on `model` and `kernel`.
+
+pub mod crude;
+pub mod sampling;

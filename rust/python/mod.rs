@@ -2,6 +2,7 @@
 
 mod crew;
 mod model;
+mod sampler;
 
 use pyo3::prelude::*;
 
@@ -12,5 +13,6 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<crew::Crew>()?;
     module.add_class::<model::PyModel>()?;
+    module.add_class::<sampler::PySampler>()?;
     Ok(())
 }

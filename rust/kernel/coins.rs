@@ -1,0 +1,154 @@
+//! Biased bits: the states of many components in 512 samples at once.
+//!
+//! A component's rarer state comes from either of two independent sources. Its first few binary
+//! digits cost one random word each. What they leave is a sparse Poisson rain of single bits over
+//! all components. The sum is exact, and no branch depends on a random bit.
+
+use rand::Rng;
+use rand_distr::{Distribution, Poisson};
+
+use super::{Alias, LANES, Lanes, Stream, Width};
+use crate::model::Chance;
+
+/// The cost of one drop of rain, in random words.
+const DROP_COST: f64 = 1.6;
+const MOST_DIGITS: u32 = 12;
+
+#[derive(Clone)]
+pub struct Coins {
+    width: Width,
+    /// Per component, the leading digits of the rarer state's probability: (numerator, count).
+    digits: Vec<(u16, u16)>,
+    rain: Option<(Poisson<f64>, Alias)>,
+    /// The components whose rarer state is up.
+    mostly_down: Vec<u32>,
+    work: f64,
+}
+
+impl Coins {
+    pub fn new(chances: &[Chance]) -> Self {
+        Self::with_width(chances, Width::widest())
+    }
+
+    pub fn with_width(chances: &[Chance], width: Width) -> Self {
+        let (mut digits, mut drops) = (Vec::new(), Vec::new());
+        let mut last = (f64::NAN, (0, 0), 0.0);
+        for rarer in chances.iter().map(|chance| chance.down.min(chance.up)) {
+            if rarer != last.0 {
+                let (leading, rest) = cheapest_digits(rarer);
+                last = (rarer, leading, -(-rest).ln_1p() * LANES as f64);
+            }
+            digits.push(last.1);
+            drops.push(last.2);
+        }
+        let total: f64 = drops.iter().sum();
+        let words: f64 = digits.iter().map(|&(_, count)| f64::from(count) + 0.5).sum();
+        let mostly_down = (0..).zip(chances).filter(|(_, chance)| chance.up < chance.down);
+        Self {
+            width,
+            digits,
+            rain: Poisson::new(total).ok().map(|count| (count, Alias::new(&drops))),
+            mostly_down: mostly_down.map(|(component, _)| component).collect(),
+            work: 50.0 + 2.5 * (words + DROP_COST * total),
+        }
+    }
+
+    /// What one draw costs, in about nanoseconds.
+    pub fn work(&self) -> f64 {
+        self.work
+    }
+
+    /// Sets `up[component]` for every component, and leaves any further entries alone.
+    pub fn draw(&self, stream: &mut Stream, up: &mut [Lanes]) {
+        let up = &mut up[..self.digits.len()];
+        self.width.run(
+            #[inline(always)]
+            || self.draw_digits(stream, up),
+        );
+        if let Some((count, alias)) = &self.rain {
+            let count = count.sample(&mut stream.scalar) as u64;
+            let mut scalar = stream.scalar.clone();
+            self.width.run(
+                #[inline(always)]
+                || {
+                    for _ in 0..count {
+                        let random = scalar.next_u64();
+                        up[alias.pick(random)].set(random as usize % LANES, false);
+                    }
+                },
+            );
+            stream.scalar = scalar;
+        }
+        for &component in &self.mostly_down {
+            up[component as usize] = !up[component as usize];
+        }
+    }
+
+    #[inline(always)]
+    fn draw_digits(&self, stream: &mut Stream, up: &mut [Lanes]) {
+        let mut wide = stream.wide;
+        for (up, &(numerator, count)) in up.iter_mut().zip(&self.digits) {
+            // From the last digit to the first: a 1 takes p to (1 + p) / 2, a 0 to p / 2.
+            let mut rare = Lanes::NONE;
+            for place in 0..count {
+                let digit = u64::from(numerator >> place & 1).wrapping_neg();
+                rare = rare
+                    .zip(wide.lanes(), |rare, random| (rare & random) | ((rare | random) & digit));
+            }
+            *up = !rare;
+        }
+        stream.wide = wide;
+    }
+}
+
+/// Leading digits and the rest, with `probability = leading + (1 − leading) · rest`.
+fn cheapest_digits(probability: f64) -> ((u16, u16), f64) {
+    let options = (0..=MOST_DIGITS).map(|count| {
+        let scale = f64::from(1 << count);
+        let numerator = (probability * scale).floor();
+        let rest = (probability * scale - numerator) / (scale - numerator);
+        ((numerator as u16, count as u16), rest)
+    });
+    let cost = |((_, count), rest): &((u16, u16), f64)| {
+        f64::from(*count) + DROP_COST * LANES as f64 * rest
+    };
+    options.min_by(|a, b| cost(a).total_cmp(&cost(b))).unwrap_or_default()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::chance;
+
+    const DOWNS: [f64; 12] =
+        [0.0, 1.0, 1e-300, 1e-5, 0.002, 0.01, 0.03, 0.1, 1. / 3., 0.5, 0.9, 0.999];
+
+    #[test]
+    fn frequencies_match_singly_and_in_pairs() {
+        let coins = Coins::new(&DOWNS.map(chance));
+        let (mut stream, mut up) = (Stream::new(1, 0), [Lanes::NONE; 12]);
+        let (mut counts, draws) = ([[0; 12]; 12], 20_000);
+        for _ in 0..draws {
+            coins.draw(&mut stream, &mut up);
+            for (i, row) in counts.iter_mut().enumerate() {
+                (0..12).for_each(|j| row[j] += (!up[i] & !up[j]).count());
+            }
+        }
+        let n = (draws * LANES) as f64;
+        for (i, j) in (0..12).flat_map(|i| (0..=i).map(move |j| (i, j))) {
+            let p = if i == j { DOWNS[i] } else { DOWNS[i] * DOWNS[j] };
+            let error = (counts[i][j] as f64 - n * p).abs();
+            assert!(error <= 5.0 * (n * p * (1.0 - p)).sqrt(), "{i} {j}: {}", counts[i][j]);
+        }
+    }
+
+    #[test]
+    fn every_width_draws_the_same_bits() {
+        let draw = |width| {
+            let mut up = [Lanes::NONE; 12];
+            Coins::with_width(&DOWNS.map(chance), width).draw(&mut Stream::new(7, 3), &mut up);
+            up
+        };
+        Width::available().for_each(|width| assert_eq!(draw(width), draw(Width::widest())));
+    }
+}

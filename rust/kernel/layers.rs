@@ -1,0 +1,185 @@
+//! Breadth-first search in 512 states at once, layered by detour instead of by distance.
+//!
+//! Each node has a `base` distance taken from the intact network. Pass `f` finds, for each node,
+//! the lanes in which it lies within `base + f` of the source. So pass 0 follows every shortest
+//! path in one go, a lane with few failures is decided after a pass or two, and nodes that need
+//! a longer detour are not touched until then. It needs small whole lengths.
+
+use super::Lanes;
+use crate::control::Control;
+use crate::model::{Lists, Model, plain};
+
+/// An arc may reach back this many passes. Beyond that, [`super::events`] is the better search.
+const MOST_LAG: u32 = 31;
+const MOST_WORDS: usize = 1 << 20;
+
+#[derive(Clone, Copy)]
+struct Step {
+    /// The start of the tail's ring of passes.
+    ring: u32,
+    /// How much detour the arc adds.
+    lag: u32,
+    slot: u32,
+}
+
+/// After `pass`, the lanes that have not reached `ring`'s node are beyond limit number `limit`.
+struct Check {
+    pass: i64,
+    ring: usize,
+    limit: usize,
+}
+
+pub struct Layers {
+    /// Per node, in an order that has the tail of every arc without lag before its head.
+    steps: Lists<Step>,
+    /// Per node, the first pass that needs it. Descending.
+    first_pass: Vec<u32>,
+    /// How many passes are remembered per node: a power of two.
+    ring_size: usize,
+    source: usize,
+    target_rings: Vec<usize>,
+    checks: Vec<Check>,
+}
+
+impl Layers {
+    /// None if the lengths do not suit, or a target is beyond every limit from the start.
+    pub fn new(
+        model: &Model,
+        slots: &[u32],
+        source: u32,
+        targets: &[u32],
+        limits: &[f64],
+    ) -> Option<Self> {
+        let longest = model.links.iter().try_fold(0.0, |sum, link| {
+            (link.length >= 1.0 && link.length.fract() == 0.0).then_some(sum + link.length)
+        })?;
+        let reach = limits.last()?.min(longest).floor();
+        let from_source = plain::distances(model, &model.leaving, source, |_| true);
+        if reach > 1e9 || targets.iter().any(|&target| from_source[target as usize] > reach) {
+            return None;
+        }
+        // With one target, count back from it: a node then waits until its detour is allowed.
+        let base: Vec<f64> = match *targets {
+            [target] => (plain::distances(model, &model.entering, target, |_| true).iter())
+                .map(|rest| from_source[target as usize] - rest)
+                .collect(),
+            _ => from_source.clone(),
+        };
+        let slack = reach - targets.iter().map(|&t| base[t as usize]).fold(reach, f64::min);
+        let detour = |node: u32| from_source[node as usize] - base[node as usize];
+        let wanted = |&node: &u32| detour(node) <= slack && from_source[node as usize] <= reach;
+        let mut order: Vec<u32> = (0..model.node_count as u32).filter(wanted).collect();
+        order.sort_by_key(|&node| (-detour(node) as i64, base[node as usize] as i64));
+        let mut place = vec![None; model.node_count];
+        (0u32..).zip(&order).for_each(|(i, &node)| place[node as usize] = Some(i));
+
+        let arcs_into = |node: u32| {
+            let (base, place) = (&base, &place);
+            model.entering[node].iter().filter(move |_| node != source).filter_map(move |arc| {
+                let length = model.links[arc.link as usize].length;
+                let lag = base[arc.node as usize] + length - base[node as usize];
+                let from = place[arc.node as usize].filter(|_| detour(arc.node) + lag <= slack)?;
+                Some((from, lag as u32, slots[arc.link as usize]))
+            })
+        };
+        let lags = || order.iter().flat_map(|&node| arcs_into(node)).map(|(_, lag, _)| lag);
+        // On a bipartite graph every detour is even, which halves the passes.
+        let unit = lags().fold(0, greatest_common_divisor).max(1);
+        let most_lag = lags().max().unwrap_or(0) / unit;
+        let ring_size = (most_lag as usize + 1).next_power_of_two();
+        if most_lag > MOST_LAG || (ring_size > 4 && order.len() * ring_size > MOST_WORDS) {
+            return None;
+        }
+        let steps = order.iter().map(|&node| {
+            arcs_into(node).map(|(from, lag, slot)| Step {
+                ring: from * ring_size as u32,
+                lag: lag / unit,
+                slot,
+            })
+        });
+
+        let (mut target_rings, mut checks) = (Vec::new(), Vec::new());
+        for &target in targets {
+            let ring = place[target as usize]? as usize * ring_size;
+            target_rings.push(ring);
+            for (limit, &distance) in limits.iter().enumerate() {
+                let pass =
+                    ((distance.min(reach) - base[target as usize]) / f64::from(unit)).floor();
+                checks.push(Check { pass: (pass as i64).max(-1), ring, limit });
+            }
+        }
+        checks.sort_by_key(|check| check.pass);
+        Some(Self {
+            steps: steps.collect(),
+            first_pass: order.iter().map(|&node| detour(node) as u32 / unit).collect(),
+            ring_size,
+            source: place[source as usize]? as usize,
+            target_rings,
+            checks,
+        })
+    }
+
+    pub fn size(&self) -> usize {
+        self.steps.items().len() + self.checks.len()
+    }
+
+    pub fn most_passes(&self) -> i64 {
+        self.checks.last().map_or(0, |check| check.pass + 1)
+    }
+
+    /// Adds to `beyond[k]` those of `lanes` in which a target is farther than limit `k`.
+    #[inline(always)]
+    pub fn search(
+        &self,
+        up: &[Lanes],
+        mut lanes: Lanes,
+        beyond: &mut [Lanes],
+        rings: &mut Vec<Lanes>,
+        work: &mut u64,
+        control: &Control,
+    ) {
+        let (size, node_count) = (self.ring_size, self.first_pass.len());
+        if rings.len() < node_count * size {
+            rings.resize(node_count * size, Lanes::NONE);
+        }
+        let rings = &mut rings[..node_count * size];
+        rings.fill(Lanes::NONE);
+        *work += rings.len() as u64;
+        let mut checks = self.checks.iter().peekable();
+        while let Some(check) = checks.next_if(|check| check.pass < 0) {
+            beyond[check.limit] |= lanes;
+        }
+        let mut first = node_count;
+        for pass in 0u32.. {
+            while first > 0 && self.first_pass[first - 1] <= pass {
+                first -= 1;
+            }
+            let now = pass as usize & (size - 1);
+            for node in first..node_count {
+                let steps = &self.steps[node as u32];
+                let mut reached = if node == self.source { Lanes::ALL } else { Lanes::NONE };
+                for step in steps {
+                    let then = pass.wrapping_sub(step.lag) as usize & (size - 1);
+                    reached |= rings[step.ring as usize + then] & up[step.slot as usize];
+                }
+                rings[node * size + now] = reached;
+                *work += 2 * steps.len() as u64 + 2;
+            }
+            while let Some(check) = checks.next_if(|check| check.pass == i64::from(pass)) {
+                beyond[check.limit] |= lanes & !rings[check.ring + now];
+            }
+            let mut joined = Lanes::ALL;
+            for &ring in &self.target_rings {
+                joined &= rings[ring + now];
+            }
+            lanes &= !joined & !beyond[beyond.len() - 1];
+            if !lanes.any() || control.stopped() {
+                return;
+            }
+        }
+    }
+}
+
+fn greatest_common_divisor(a: u32, b: u32) -> u32 {
+    if b == 0 { a } else { greatest_common_divisor(b, a % b) }
+}

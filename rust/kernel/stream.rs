@@ -1,0 +1,51 @@
+//! Random bits, keyed by (seed, block) so that no result depends on who draws which block.
+
+use rand::{Rng, SeedableRng};
+use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
+
+use super::Lanes;
+
+pub struct Stream {
+    pub wide: WideXoshiro,
+    pub scalar: Xoshiro256PlusPlus,
+}
+
+impl Stream {
+    pub fn new(seed: u64, block: u64) -> Self {
+        let hash = |word: u64| SplitMix64::seed_from_u64(word).next_u64();
+        let mut words = SplitMix64::seed_from_u64(hash(hash(seed) ^ block));
+        let wide = WideXoshiro([(); 4].map(|()| Lanes([(); 8].map(|()| words.next_u64()))));
+        Self { wide, scalar: Xoshiro256PlusPlus::from_rng(&mut words) }
+    }
+}
+
+/// Eight xoshiro256++ generators side by side.
+#[derive(Clone, Copy)]
+pub struct WideXoshiro([Lanes; 4]);
+
+impl WideXoshiro {
+    #[inline(always)]
+    pub fn lanes(&mut self) -> Lanes {
+        let [a, b, c, d] = self.0;
+        self.0 =
+            [a ^ d ^ b, b ^ c ^ a, c ^ a ^ b.map(|x| x << 17), (d ^ b).map(|x| x.rotate_left(45))];
+        a.zip(d, |a, d| a.wrapping_add(d).rotate_left(23).wrapping_add(a))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_word_follows_the_library_generator() {
+        let mut wide = Stream::new(1, 2).wide;
+        let mut scalars = std::array::from_fn::<_, 8, _>(|word| {
+            let bytes = wide.0.map(|lanes| lanes.0[word].to_le_bytes());
+            Xoshiro256PlusPlus::from_seed(bytes.as_flattened().try_into().unwrap())
+        });
+        for _ in 0..100 {
+            assert_eq!(wide.lanes().0, scalars.each_mut().map(|scalar| scalar.next_u64()));
+        }
+    }
+}

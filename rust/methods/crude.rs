@@ -1,0 +1,66 @@
+//! Crude Monte Carlo: every component drawn as it is.
+
+use std::sync::Arc;
+
+use super::sampling::{Masses, Sampler};
+use crate::control::Control;
+use crate::kernel::{Coins, Kernel, Lanes, Stream};
+use crate::model::Model;
+
+pub struct Crude {
+    kernel: Kernel,
+    coins: Coins,
+}
+
+impl Crude {
+    pub fn new(model: Arc<Model>, control: &Control) -> Self {
+        Self { coins: Coins::new(&model.chances), kernel: Kernel::new(model, control) }
+    }
+}
+
+impl Sampler for Crude {
+    fn kernel(&self) -> &Kernel {
+        &self.kernel
+    }
+
+    fn masses(&self) -> Masses {
+        let settled = vec![0.0; self.kernel.model.region_count()];
+        let mut open = settled.clone();
+        open[0] = 1.0;
+        Masses { settled, open }
+    }
+
+    fn draw(&self, stream: &mut Stream, up: &mut [Lanes]) -> u64 {
+        self.coins.draw(stream, up);
+        self.coins.work() as u64
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::methods::sampling::{block_size, count};
+    use crate::testing::{assert_sampled, enumerate, random_model};
+
+    #[test]
+    fn agrees_with_enumeration() {
+        let control = Control::default();
+        for seed in 0..200 {
+            let model = Arc::new(random_model(seed, 9));
+            let counts =
+                count(&Crude::new(model.clone(), &control), seed, 0..50_001, false, &control);
+            assert_eq!(counts.regions.iter().sum::<u64>(), 50_001);
+            assert_sampled(&counts.regions, &enumerate(&model), seed);
+        }
+    }
+
+    #[test]
+    fn counts_do_not_depend_on_how_the_samples_are_divided() {
+        let control = Control::default();
+        let crude = Crude::new(Arc::new(random_model(3, 30)), &control);
+        let middle = 3 * block_size(crude.kernel());
+        let mut parts = count(&crude, 1, 0..middle, true, &control);
+        parts.add(&count(&crude, 1, middle..40_000, true, &control));
+        assert_eq!(parts, count(&crude, 1, 0..40_000, true, &control));
+    }
+}
