@@ -3,9 +3,11 @@
 mod chance;
 mod lists;
 pub mod plain;
+pub mod reduce;
 
 pub use chance::Chance;
 pub use lists::Lists;
+pub use reduce::Reduced;
 
 /// A path meets a threshold if it exceeds it by at most this share, so that 0.1 + 0.2 meets 0.3.
 const LENGTH_TOLERANCE: f64 = 1e-12;
