@@ -84,3 +84,13 @@ pub fn assert_sampled(counts: &[u64], probabilities: &[f64], seed: u64) {
         assert!(close, "seed {seed}: {counts:?} does not follow {probabilities:?}");
     }
 }
+
+pub fn grid(side: u32, down: f64, terminals: Vec<u32>, limit: f64) -> Model {
+    let right = (0..side * side).filter(|node| node % side + 1 < side).map(|node| (node, node + 1));
+    let below = (side..side * side).map(|node| (node - side, node));
+    let links: Vec<_> =
+        right.chain(below).map(|(tail, head)| Link { tail, head, length: 1.0 }).collect();
+    let components_of = (0..links.len() as u32).map(|component| [component]).collect();
+    let chances = vec![chance(down); links.len()];
+    Model::new((side * side) as usize, links, false, chances, components_of, terminals, vec![limit])
+}

@@ -1,4 +1,5 @@
 //! One module per method, all built on `model` and `kernel`.
 
 pub mod crude;
+pub mod partition;
 pub mod sampling;

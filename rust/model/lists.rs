@@ -39,6 +39,10 @@ impl<T> Lists<T> {
         self.starts.push(self.items.len() as u32);
     }
 
+    pub fn map<U>(self, change: impl FnMut(T) -> U) -> Lists<U> {
+        Lists { starts: self.starts, items: self.items.into_iter().map(change).collect() }
+    }
+
     pub fn len(&self) -> usize {
         self.starts.len() - 1
     }

@@ -1,0 +1,160 @@
+//! Splitting open cells, heaviest first, in batches that do not depend on the thread count.
+
+use std::collections::BTreeMap;
+
+use super::router::{Atlas, Router};
+use super::tree::Tree;
+use crate::control::Control;
+use crate::methods::sampling::share_out;
+use crate::model::{Lists, Model};
+
+const MOST_PER_BATCH: usize = 8192;
+/// How much work a thread takes from a batch at a time.
+const CHUNK_WORK: f64 = 30_000.0;
+/// What a split costs beside its search.
+const SPLIT_WORK: u64 = 150;
+
+/// A split's first open child.
+#[derive(Clone, Copy)]
+struct Cell {
+    split: u32,
+    rank: u32,
+    /// The probability of that child and all that follow it, the settled part included.
+    rest: f64,
+}
+
+/// Cells by mass, to within a factor of 1.5, and last in first out within that.
+#[derive(Default)]
+struct Queue(BTreeMap<u64, Vec<Cell>>);
+
+impl Queue {
+    fn push(&mut self, tree: &Tree, model: &Model, cell: Cell) {
+        if let Some(&component) = tree.pathsets[cell.split].get(cell.rank as usize) {
+            let mass = cell.rest * model.chances[component as usize].down;
+            // A mass too small for a float leaves nothing open.
+            if cell.rest > 0.0 {
+                self.0.entry(mass.to_bits() >> 51).or_default().push(cell);
+            }
+        }
+    }
+
+    /// Takes up to `count` cells from the heaviest class, each with its own mass as `rest`.
+    fn take(&mut self, tree: &Tree, model: &Model, count: usize) -> Vec<Cell> {
+        let heaviest = self.0.last_key_value().map(|(&class, _)| class);
+        let mut batch = Vec::new();
+        while let Some(mut class) = self.0.last_entry()
+            && Some(*class.key()) >= heaviest
+            && batch.len() < count
+        {
+            let Some(cell) = class.get_mut().pop() else { break };
+            if class.get().is_empty() {
+                class.remove();
+            }
+            let chance = model.chances[tree.pathsets[cell.split][cell.rank as usize] as usize];
+            batch.push(Cell { rest: cell.rest * chance.down, ..cell });
+            self.push(
+                tree,
+                model,
+                Cell { rank: cell.rank + 1, rest: cell.rest * chance.up, ..cell },
+            );
+        }
+        batch
+    }
+}
+
+/// Splits until `budget` work is done, the tree holds `most_bytes`, or no cell is open.
+/// Returns the work done.
+pub fn grow(
+    tree: &mut Tree,
+    model: &Model,
+    atlas: &Atlas,
+    budget: f64,
+    most_bytes: f64,
+    control: &Control,
+) -> f64 {
+    let mut work = 0;
+    if tree.splits.is_empty() {
+        let mut router = Router::new(model, atlas, control);
+        let (region, pathset) = router.route(0);
+        if control.stopped() {
+            return 0.0;
+        }
+        tree.push(u32::MAX, 0, region as u32, heaviest_first(model, pathset));
+        work += router.work;
+    }
+    let mut queue = Queue::default();
+    let masses = tree.weigh(&tree.children(), &model.chances, model.region_count()).mass;
+    for ((split, mass), record) in (0u32..).zip(masses).zip(&tree.splits) {
+        let done = tree.pathsets[split][..record.done as usize].iter();
+        let rest = done.fold(mass, |rest, &component| rest * model.chances[component as usize].up);
+        queue.push(tree, model, Cell { split, rank: record.done, rest });
+    }
+
+    // The indices are 32 bits wide.
+    let most_bytes = most_bytes.min(1.5e10);
+    let largest_split = 96.0 + 4.0 * model.chances.len() as f64;
+    let mut split_work = 40.0 * (model.links.len() * model.sources().len()) as f64;
+    while (work as f64) < budget {
+        // Half the room, since a batch is held twice while it is copied in.
+        let room = (most_bytes - tree.bytes()) / largest_split / 2.0;
+        let count = ((budget - work as f64) / split_work).max(1.0).min(room) as usize;
+        let batch = queue.take(tree, model, count.min(MOST_PER_BATCH));
+        let chunks: Vec<_> = batch.chunks((CHUNK_WORK / split_work).max(1.0) as usize).collect();
+        let fresh = || (Router::new(model, atlas, control), Vec::new());
+        let workers =
+            share_out(0..chunks.len() as u64, control, fresh, |(router, routed), chunk| {
+                routed.push((chunk, route(tree, model, router, chunks[chunk as usize])));
+            });
+        if batch.is_empty() || control.stopped() {
+            break;
+        }
+        let mut routed: Vec<_> = workers.into_iter().flat_map(|(_, routed)| routed).collect();
+        routed.sort_unstable_by_key(|&(chunk, _)| chunk);
+        let before = work;
+        for (cells, (_, routed)) in chunks.iter().zip(routed) {
+            for ((cell, region), pathset) in
+                cells.iter().zip(routed.regions).zip(routed.pathsets.iter())
+            {
+                tree.push(cell.split, cell.rank, region, pathset);
+                queue.push(
+                    tree,
+                    model,
+                    Cell { split: tree.splits.len() as u32 - 1, rank: 0, rest: cell.rest },
+                );
+            }
+            work += routed.work;
+        }
+        split_work = (work - before) as f64 / batch.len() as f64;
+    }
+    work as f64
+}
+
+#[derive(Default)]
+struct Routed {
+    regions: Vec<u32>,
+    pathsets: Lists<u32>,
+    work: u64,
+}
+
+fn route(tree: &Tree, model: &Model, router: &mut Router, cells: &[Cell]) -> Routed {
+    let mut routed = Routed::default();
+    for cell in cells {
+        for (up, down) in tree.lineage(cell.split, cell.rank) {
+            up.iter().for_each(|&component| router.fix(component, true));
+            router.fix(down, false);
+        }
+        let (region, pathset) = router.route(tree.splits[cell.split as usize].region as usize);
+        routed.regions.push(region as u32);
+        routed.pathsets.push(heaviest_first(model, pathset).iter().copied());
+        router.reset();
+        routed.work += SPLIT_WORK + std::mem::take(&mut router.work);
+    }
+    routed
+}
+
+/// Puts the likelier failures first, so that children get lighter with their rank. Components
+/// that are about as likely stay in path order, which leaves a detour more to reuse.
+fn heaviest_first<'a>(model: &Model, pathset: &'a mut [u32]) -> &'a [u32] {
+    pathset.sort_by_key(|&component| !(model.chances[component as usize].down.to_bits() >> 52));
+    pathset
+}

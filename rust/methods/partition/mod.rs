@@ -1,0 +1,146 @@
+//! State-space partition: settle the heaviest cells exactly, and sample the rest.
+//!
+//! A cell fixes some components up and some down. Splitting it on a pathset settles "all of the
+//! pathset works", and leaves one open cell for each component that could be the first to fail.
+
+mod growth;
+mod open_cells;
+mod router;
+mod tree;
+
+use std::sync::Arc;
+
+pub use open_cells::OpenCells;
+
+use crate::control::Control;
+use crate::kernel::Kernel;
+use crate::model::{Chance, Model};
+use router::Atlas;
+use tree::Tree;
+
+/// Clones share their tree until one of them grows.
+#[derive(Clone)]
+pub struct Partition {
+    model: Arc<Model>,
+    atlas: Arc<Atlas>,
+    tree: Arc<Tree>,
+}
+
+impl Partition {
+    pub fn new(model: Arc<Model>) -> Self {
+        Self { atlas: Arc::new(Atlas::new(&model)), model, tree: Arc::default() }
+    }
+
+    /// The same cells under other probabilities.
+    pub fn with_chances(&self, chances: Vec<Chance>) -> Self {
+        let model = Model { chances, ..Model::clone(&self.model) };
+        Self { tree: self.tree.clone(), ..Self::new(Arc::new(model)) }
+    }
+
+    pub fn model(&self) -> &Arc<Model> {
+        &self.model
+    }
+
+    /// Splits until `budget` work is done, the tree holds `most_bytes`, or no cell is open.
+    /// Returns the work done.
+    pub fn grow(&mut self, budget: f64, most_bytes: f64, control: &Control) -> f64 {
+        growth::grow(
+            Arc::make_mut(&mut self.tree),
+            &self.model,
+            &self.atlas,
+            budget,
+            most_bytes,
+            control,
+        )
+    }
+
+    pub fn bytes(&self) -> f64 {
+        self.tree.bytes()
+    }
+
+    /// `kernel` must be for the same graph. Its probabilities do not matter.
+    pub fn sampler(&self, kernel: Arc<Kernel>) -> OpenCells {
+        OpenCells::new(self.tree.clone(), kernel, &self.model.chances)
+    }
+
+    /// Per component, the derivative by its failure probability of Σ value · settled mass.
+    pub fn derivatives(&self, values: &[f64]) -> Vec<f64> {
+        self.tree.derivatives(&self.model.chances, values)
+    }
+
+    /// The failed components of each cell that is in a worse region than its parent, with that
+    /// region. Every minimal cutset is among them once its cell has been split.
+    pub fn failures(&self) -> impl Iterator<Item = (usize, Vec<u32>)> {
+        let splits = &self.tree.splits;
+        let worse = splits
+            .iter()
+            .skip(1)
+            .filter(|split| split.region > splits[split.parent as usize].region);
+        worse.map(|split| {
+            let lineage = self.tree.lineage(split.parent, split.rank);
+            (split.region as usize, lineage.map(|(_, down)| down).collect())
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::methods::sampling::{Sampler, count};
+    use crate::model::Reduced;
+    use crate::testing::{assert_close, assert_sampled, enumerate, random_model};
+
+    fn grown(model: &Arc<Model>, budget: f64) -> (Partition, OpenCells) {
+        let control = Control::default();
+        let mut partition = Partition::new(model.clone());
+        partition.grow(budget / 3.0, 1e9, &control);
+        partition.grow(budget * 2.0 / 3.0, 1e9, &control);
+        let sampler = partition.sampler(Arc::new(Kernel::new(model.clone(), &control)));
+        (partition, sampler)
+    }
+
+    #[test]
+    fn a_finished_tree_equals_enumeration() {
+        for seed in 0..1500 {
+            let model = Arc::new(random_model(seed, 10));
+            let masses = grown(&model, f64::INFINITY).1.masses();
+            assert!(masses.open.iter().all(|&open| open == 0.0));
+            assert_close(&masses.settled, &enumerate(&model), seed);
+        }
+    }
+
+    #[test]
+    fn at_every_budget_the_bounds_hold_and_samples_follow_what_is_open() {
+        for seed in 0..400 {
+            let model = Reduced::new(&random_model(seed, 12), &[], &Control::default()).model;
+            let truth = enumerate(&model);
+            for budget in [0.0, 2e3, 1e4, 5e4] {
+                let sampler = grown(&model, budget).1;
+                let masses = sampler.masses();
+                let mut open = 0.0;
+                for ((truth, settled), more) in truth.iter().zip(&masses.settled).zip(&masses.open)
+                {
+                    open += more;
+                    assert!(
+                        settled * (1.0 - 1e-12) <= *truth
+                            && *truth <= (settled + open) * (1.0 + 1e-12)
+                    );
+                }
+                if open > 1e-9 {
+                    let shares =
+                        truth.iter().zip(&masses.settled).map(|(p, z)| ((p - z) / open).max(0.0));
+                    let counts = count(&sampler, seed, 0..10_100, false, &Control::default());
+                    assert_sampled(&counts.regions, &shares.collect::<Vec<_>>(), seed);
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn growth_stops_at_the_memory_cap() {
+        let grid = Arc::new(crate::testing::grid(6, 0.1, vec![0, 35], f64::INFINITY));
+        let mut partition = Partition::new(grid);
+        partition.grow(f64::INFINITY, 1e5, &Control::default());
+        assert!((9e4..=1e5).contains(&partition.bytes()));
+    }
+}

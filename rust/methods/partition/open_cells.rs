@@ -1,0 +1,95 @@
+//! Sampling the open cells of a tree, each in proportion to its mass.
+
+use std::sync::Arc;
+
+use rand_distr::{Distribution, Exp1};
+
+use super::tree::Tree;
+use crate::kernel::{Coins, Kernel, LANES, Lanes, Stream};
+use crate::methods::sampling::{Masses, Sampler};
+use crate::model::{Chance, Lists};
+
+pub struct OpenCells {
+    tree: Arc<Tree>,
+    kernel: Arc<Kernel>,
+    chances: Vec<Chance>,
+    coins: Coins,
+    /// Per split, its children that are split, each with its open mass.
+    children: Lists<(u32, f64)>,
+    open_mass: f64,
+    masses: Masses,
+}
+
+impl OpenCells {
+    pub fn new(tree: Arc<Tree>, kernel: Arc<Kernel>, chances: &[Chance]) -> Self {
+        let children = tree.children();
+        let weights = tree.weigh(&children, chances, kernel.model.region_count());
+        Self {
+            children: children.map(|child| (child, weights.open[child as usize])),
+            open_mass: weights.open.first().copied().unwrap_or(0.0),
+            masses: weights.masses,
+            coins: Coins::new(chances),
+            chances: chances.to_vec(),
+            tree,
+            kernel,
+        }
+    }
+}
+
+impl Sampler for OpenCells {
+    fn kernel(&self) -> &Kernel {
+        &self.kernel
+    }
+
+    fn masses(&self) -> Masses {
+        self.masses.clone()
+    }
+
+    /// Lays the open cells end to end and drops 512 sorted points on them. The lanes below any
+    /// split are then a range, so the top of the tree is walked once for all of them.
+    fn draw(&self, stream: &mut Stream, up: &mut [Lanes]) -> u64 {
+        self.coins.draw(stream, up);
+        let mut work = self.coins.work() as u64;
+        if self.tree.splits.is_empty() {
+            return work;
+        }
+        let mut total = 0.0;
+        let mut points = [(); LANES + 1].map(|()| {
+            total += Distribution::<f64>::sample(&Exp1, &mut stream.scalar);
+            total
+        });
+        points.iter_mut().for_each(|point| *point = *point / total * self.open_mass);
+        work += 8 * LANES as u64;
+
+        // Breadth first, so that the memory reads of one level overlap.
+        let mut visits = Vec::with_capacity(4 * LANES);
+        visits.push((0, 0..LANES, 0.0, 1.0));
+        let mut next = 0;
+        while let Some((split, mut lanes, mut edge, mut rest)) = visits.get(next).cloned() {
+            let mut children = self.children[split].iter();
+            for &component in &self.tree.pathsets[split] {
+                let Chance { down: fails, up: works } = self.chances[component as usize];
+                let (child, start, first) = (children.next(), edge, lanes.start);
+                edge += child.map_or(rest * fails, |&(_, open)| open);
+                let up = &mut up[component as usize];
+                if points[first] < edge {
+                    lanes.start +=
+                        points[lanes.clone()].iter().take_while(|&&point| point < edge).count();
+                    up.set_range(first..lanes.start, false);
+                    if let Some(&(child, _)) = child {
+                        visits.push((child, first..lanes.start, start, rest * fails));
+                    }
+                    if lanes.is_empty() {
+                        break;
+                    }
+                }
+                up.set_range(lanes.clone(), true);
+                rest *= works;
+                work += 4;
+            }
+            work += 40;
+            next += 1;
+        }
+        work
+    }
+}
