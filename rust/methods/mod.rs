@@ -3,3 +3,4 @@
 pub mod crude;
 pub mod partition;
 pub mod sampling;
+pub mod splitting;
