@@ -1,5 +1,6 @@
 //! One module per method, all built on `model` and `kernel`.
 
+pub mod causes;
 pub mod crude;
 pub mod partition;
 pub mod sampling;

@@ -83,8 +83,10 @@ pub fn grow(
         work += router.work;
     }
     let mut queue = Queue::default();
-    let masses = tree.weigh(&tree.children(), &model.chances, model.region_count()).mass;
-    for ((split, mass), record) in (0u32..).zip(masses).zip(&tree.splits) {
+    let masses = tree.weigh(model, control).map(|weights| weights.mass).unwrap_or_default();
+    for ((split, mass), record) in
+        (0u32..).zip(masses).zip(&tree.splits).take_while(|_| !control.stopped())
+    {
         let done = tree.pathsets[split][..record.done as usize].iter();
         let rest = done.fold(mass, |rest, &component| rest * model.chances[component as usize].up);
         queue.push(tree, model, Cell { split, rank: record.done, rest });

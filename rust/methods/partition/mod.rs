@@ -14,7 +14,7 @@ pub use open_cells::OpenCells;
 
 use crate::control::Control;
 use crate::kernel::Kernel;
-use crate::model::{Chance, Model};
+use crate::model::Model;
 use router::Atlas;
 use tree::Tree;
 
@@ -32,13 +32,8 @@ impl Partition {
     }
 
     /// The same cells under other probabilities.
-    pub fn with_chances(&self, chances: Vec<Chance>) -> Self {
-        let model = Model { chances, ..Model::clone(&self.model) };
-        Self { tree: self.tree.clone(), ..Self::new(Arc::new(model)) }
-    }
-
-    pub fn model(&self) -> &Arc<Model> {
-        &self.model
+    pub fn repriced(&self, model: Arc<Model>) -> Self {
+        Self { tree: self.tree.clone(), ..Self::new(model) }
     }
 
     /// Splits until `budget` work is done, the tree holds `most_bytes`, or no cell is open.
@@ -59,26 +54,26 @@ impl Partition {
     }
 
     /// `kernel` must be for the same graph. Its probabilities do not matter.
-    pub fn sampler(&self, kernel: Arc<Kernel>) -> OpenCells {
-        OpenCells::new(self.tree.clone(), kernel, &self.model.chances)
+    pub fn sampler(&self, kernel: Arc<Kernel>, control: &Control) -> Option<OpenCells> {
+        let weights = self.tree.weigh(&self.model, control)?;
+        Some(OpenCells::new(self.tree.clone(), weights, kernel, &self.model.chances))
     }
 
     /// Per component, the derivative by its failure probability of Σ value · settled mass.
-    pub fn derivatives(&self, values: &[f64]) -> Vec<f64> {
-        self.tree.derivatives(&self.model.chances, values)
+    pub fn derivatives(&self, values: &[f64], control: &Control) -> Option<Vec<f64>> {
+        self.tree.derivatives(&self.model, values, control)
     }
 
-    /// The failed components of each cell that is in a worse region than its parent, with that
-    /// region. Every minimal cutset is among them once its cell has been split.
-    pub fn failures(&self) -> impl Iterator<Item = (usize, Vec<u32>)> {
+    /// The failed components of each cell that is in a worse region than its parent. Every minimal
+    /// cutset is among them once its cell has been split.
+    pub fn failures(&self) -> impl Iterator<Item = Vec<u32>> {
         let splits = &self.tree.splits;
         let worse = splits
             .iter()
             .skip(1)
             .filter(|split| split.region > splits[split.parent as usize].region);
         worse.map(|split| {
-            let lineage = self.tree.lineage(split.parent, split.rank);
-            (split.region as usize, lineage.map(|(_, down)| down).collect())
+            self.tree.lineage(split.parent, split.rank).map(|(_, down)| down).collect()
         })
     }
 }
@@ -95,8 +90,8 @@ mod tests {
         let mut partition = Partition::new(model.clone());
         partition.grow(budget / 3.0, 1e9, &control);
         partition.grow(budget * 2.0 / 3.0, 1e9, &control);
-        let sampler = partition.sampler(Arc::new(Kernel::new(model.clone(), &control)));
-        (partition, sampler)
+        let sampler = partition.sampler(Arc::new(Kernel::new(model.clone(), &control)), &control);
+        (partition, sampler.unwrap())
     }
 
     #[test]

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rand_distr::{Distribution, Exp1};
 
-use super::tree::Tree;
+use super::tree::{Tree, Weights};
 use crate::kernel::{Coins, Kernel, LANES, Lanes, Stream};
 use crate::methods::sampling::{Masses, Sampler};
 use crate::model::{Chance, Lists};
@@ -21,13 +21,12 @@ pub struct OpenCells {
 }
 
 impl OpenCells {
-    pub fn new(tree: Arc<Tree>, kernel: Arc<Kernel>, chances: &[Chance]) -> Self {
-        let children = tree.children();
-        let weights = tree.weigh(&children, chances, kernel.model.region_count());
+    pub fn new(tree: Arc<Tree>, weights: Weights, kernel: Arc<Kernel>, chances: &[Chance]) -> Self {
+        let Weights { children, open, masses, .. } = weights;
         Self {
-            children: children.map(|child| (child, weights.open[child as usize])),
-            open_mass: weights.open.first().copied().unwrap_or(0.0),
-            masses: weights.masses,
+            children: children.map(|child| (child, open[child as usize])),
+            open_mass: open.first().copied().unwrap_or(0.0),
+            masses,
             coins: Coins::new(chances),
             chances: chances.to_vec(),
             tree,

@@ -1,7 +1,8 @@
 //! The cells that have been split. The tree is valid whatever the probabilities are.
 
+use crate::control::Control;
 use crate::methods::sampling::Masses;
-use crate::model::{Chance, Lists};
+use crate::model::{Chance, Lists, Model};
 
 /// A split cell. "All of its pathset works" is settled in `region`. Its child number `j` is
 /// "the first `j` components work and the next one fails". A cell in the last region has no pathset.
@@ -24,6 +25,8 @@ pub struct Tree {
 
 /// The tree under given probabilities.
 pub struct Weights {
+    /// Per split, its children that are split, by rank.
+    pub children: Lists<u32>,
     /// Per split, the cell's probability.
     pub mass: Vec<f64>,
     /// Per split, how much of that is open.
@@ -57,13 +60,11 @@ impl Tree {
         })
     }
 
-    /// Per split, its children that are split, by rank.
-    pub fn children(&self) -> Lists<u32> {
+    /// None if `control` stops.
+    pub fn weigh(&self, model: &Model, control: &Control) -> Option<Weights> {
+        let (chances, regions) = (&model.chances, model.region_count());
         let pairs = (0u32..).zip(&self.splits).skip(1).map(|(child, split)| (split.parent, child));
-        Lists::group(self.splits.len(), pairs)
-    }
-
-    pub fn weigh(&self, children: &Lists<u32>, chances: &[Chance], regions: usize) -> Weights {
+        let children = Lists::group(self.splits.len(), pairs.take_while(|_| !control.stopped()));
         let (mut mass, mut open) = (vec![1.0; self.splits.len()], vec![0.0; self.splits.len()]);
         let (mut settled, mut open_from) =
             (vec![Sum::default(); regions], vec![Sum::default(); regions]);
@@ -72,6 +73,9 @@ impl Tree {
         }
         let all = self.splits.iter().zip(self.pathsets.iter()).zip(children.iter());
         for (i, ((split, pathset), children)) in all.enumerate() {
+            if control.stopped() {
+                return None;
+            }
             let mut rest = mass[i];
             for (rank, &component) in pathset.iter().enumerate() {
                 let Chance { down, up } = chances[component as usize];
@@ -88,18 +92,27 @@ impl Tree {
             open[split.parent as usize] += open[i];
         }
         let totals = |sums: Vec<Sum>| sums.iter().map(|sum| sum.high + sum.low).collect();
-        Weights { mass, open, masses: Masses { settled: totals(settled), open: totals(open_from) } }
+        let masses = Masses { settled: totals(settled), open: totals(open_from) };
+        Some(Weights { children, mass, open, masses })
     }
 
     /// Per component, the derivative by its failure probability of Σ value · settled mass.
-    pub fn derivatives(&self, chances: &[Chance], values: &[f64]) -> Vec<f64> {
-        let children = self.children();
-        let mass = self.weigh(&children, chances, values.len()).mass;
+    pub fn derivatives(
+        &self,
+        model: &Model,
+        values: &[f64],
+        control: &Control,
+    ) -> Option<Vec<f64>> {
+        let Weights { children, mass, .. } = self.weigh(model, control)?;
+        let chances = &model.chances;
         let mut derivatives = vec![0.0; chances.len()];
         // Per split, the settled value given the cell.
         let mut worth = vec![0.0; self.splits.len()];
         let mut reaches = Vec::new();
         for (i, pathset) in self.pathsets.iter().enumerate().rev() {
+            if control.stopped() {
+                return None;
+            }
             reaches.clear();
             pathset.iter().fold(mass[i], |reach, &component| {
                 reaches.push(reach);
@@ -115,7 +128,7 @@ impl Tree {
             }
             worth[i] = if_up;
         }
-        derivatives
+        Some(derivatives)
     }
 }
 

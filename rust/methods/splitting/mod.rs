@@ -94,9 +94,13 @@ impl Splitting {
         surprises
     }
 
-    /// The known cutsets, each with the best region that its failure leaves possible.
-    pub fn cutsets(&self) -> impl Iterator<Item = (usize, &[u32])> {
-        self.tails.iter().flat_map(|tail| tail.cutsets.sets.iter().map(|set| (tail.region, set)))
+    pub fn kernel(&self) -> &Kernel {
+        &self.kernel
+    }
+
+    /// The known cutsets of every limit.
+    pub fn cutsets(&self) -> impl Iterator<Item = &[u32]> {
+        self.tails.iter().flat_map(|tail| tail.cutsets.sets.iter())
     }
 
     /// One replication for every 512 of `samples`, which must start at a multiple of 512, in order.

@@ -1,0 +1,49 @@
+//! The partition tree, as Python sees it.
+
+use std::sync::Arc;
+
+use pyo3::prelude::*;
+
+use super::crew::Crew;
+use super::reduced::PyReduced;
+use super::sampler::PySampler;
+use crate::kernel::Kernel;
+use crate::methods::causes::{Cause, likeliest};
+use crate::methods::partition::Partition;
+
+#[pyclass(name = "Partition", module = "perfrs._core")]
+pub struct PyPartition {
+    partition: Partition,
+    kernel: Arc<Kernel>,
+}
+
+#[pymethods]
+impl PyPartition {
+    /// Starts from `cells` if given, which must be for the same reduction.
+    #[new]
+    fn new(py: Python<'_>, crew: &Crew, reduced: &PyReduced, cells: Option<PyRef<Self>>) -> PyResult<Self> {
+        let (model, cells) = (reduced.model.clone(), cells.as_ref().map(|cells| &cells.partition));
+        let partition = crew.run(py, |_| match cells {
+            Some(cells) => cells.repriced(model),
+            None => Partition::new(model),
+        })?;
+        Ok(Self { partition, kernel: reduced.kernel.clone() })
+    }
+
+    fn grow(&mut self, py: Python<'_>, crew: &Crew, work: f64, most_bytes: f64) -> PyResult<f64> {
+        crew.run(py, |control| self.partition.grow(work, most_bytes, control))
+    }
+
+    fn sampler(&self, py: Python<'_>, crew: &Crew) -> PyResult<Option<PySampler>> {
+        let cells = crew.run(py, |control| self.partition.sampler(self.kernel.clone(), control))?;
+        Ok(cells.map(|cells| PySampler { sampler: Arc::new(cells) }))
+    }
+
+    fn derivatives(&self, py: Python<'_>, crew: &Crew, values: Vec<f64>) -> PyResult<Option<Vec<f64>>> {
+        crew.run(py, |control| self.partition.derivatives(&values, control))
+    }
+
+    fn failures(&self, py: Python<'_>, crew: &Crew, count: usize) -> PyResult<Vec<Cause>> {
+        crew.run(py, |control| likeliest(&self.kernel, self.partition.failures(), count, control))
+    }
+}
