@@ -122,6 +122,19 @@ impl Kernel {
         &scratch.regions
     }
 
+    /// The best and the worst region that have any probability, unless `control` stops.
+    pub fn region_range(&self, control: &Control) -> Option<(usize, usize)> {
+        let mut up = self.new_states();
+        for (up, chance) in up.iter_mut().zip(&self.model.chances) {
+            up.set(0, chance.up > 0.0);
+            up.set(1, chance.down == 0.0);
+        }
+        let mut scratch = Scratch::default();
+        let regions = self.classify(&mut up, Lanes::first(2), &mut scratch, control);
+        let region_of = |lane| regions.iter().position(|lanes| lanes.get(lane));
+        region_of(0).zip(region_of(1)).filter(|_| !control.stopped())
+    }
+
     #[inline(always)]
     fn join_components(&self, up: &mut [Lanes]) {
         for (slot, &link) in (self.model.chances.len()..).zip(&self.compound_links) {

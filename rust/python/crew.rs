@@ -1,6 +1,7 @@
 //! The threads and the deadline of one run.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
@@ -15,7 +16,7 @@ const POLL: Duration = Duration::from_millis(20);
 /// The pool is private because rayon's global one hangs in a forked child.
 #[pyclass(frozen, module = "perfrs._core")]
 pub struct Crew {
-    pool: ThreadPool,
+    pool: Arc<ThreadPool>,
     control: Control,
     deadline: Option<Instant>,
 }
@@ -27,13 +28,22 @@ impl Crew {
         let pool = ThreadPoolBuilder::new().num_threads(threads).build().map_err(|error| {
             PerfrsError::new_err(format!("cannot start {threads} threads ({error}); use fewer"))
         })?;
-        let span = seconds.and_then(|s| Duration::try_from_secs_f64(s.max(0.0)).ok());
-        let deadline = span.and_then(|span| Instant::now().checked_add(span));
-        Ok(Self { pool, control: Control::default(), deadline })
+        Ok(Self::on(Arc::new(pool), seconds))
+    }
+
+    /// The same threads under a new deadline.
+    fn renewed(&self, seconds: Option<f64>) -> Self {
+        Self::on(self.pool.clone(), seconds)
     }
 }
 
 impl Crew {
+    fn on(pool: Arc<ThreadPool>, seconds: Option<f64>) -> Self {
+        let span = seconds.and_then(|s| Duration::try_from_secs_f64(s.max(0.0)).ok());
+        let deadline = span.and_then(|span| Instant::now().checked_add(span));
+        Self { pool, control: Control::default(), deadline }
+    }
+
     /// Runs `job` on the pool with the GIL released, and stops it at the deadline or on Ctrl-C.
     pub fn run<T: Send>(
         &self,

@@ -2,7 +2,10 @@
 
 mod crew;
 mod model;
+mod partition;
+mod reduced;
 mod sampler;
+mod splitting;
 
 use pyo3::prelude::*;
 
@@ -14,5 +17,8 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<crew::Crew>()?;
     module.add_class::<model::PyModel>()?;
     module.add_class::<sampler::PySampler>()?;
+    module.add_class::<reduced::PyReduced>()?;
+    module.add_class::<partition::PyPartition>()?;
+    module.add_class::<splitting::PySplitting>()?;
     Ok(())
 }

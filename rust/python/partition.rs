@@ -21,7 +21,12 @@ pub struct PyPartition {
 impl PyPartition {
     /// Starts from `cells` if given, which must be for the same reduction.
     #[new]
-    fn new(py: Python<'_>, crew: &Crew, reduced: &PyReduced, cells: Option<PyRef<Self>>) -> PyResult<Self> {
+    fn new(
+        py: Python<'_>,
+        crew: &Crew,
+        reduced: &PyReduced,
+        cells: Option<PyRef<Self>>,
+    ) -> PyResult<Self> {
         let (model, cells) = (reduced.model.clone(), cells.as_ref().map(|cells| &cells.partition));
         let partition = crew.run(py, |_| match cells {
             Some(cells) => cells.repriced(model),
@@ -39,7 +44,12 @@ impl PyPartition {
         Ok(cells.map(|cells| PySampler { sampler: Arc::new(cells) }))
     }
 
-    fn derivatives(&self, py: Python<'_>, crew: &Crew, values: Vec<f64>) -> PyResult<Option<Vec<f64>>> {
+    fn derivatives(
+        &self,
+        py: Python<'_>,
+        crew: &Crew,
+        values: Vec<f64>,
+    ) -> PyResult<Option<Vec<f64>>> {
         crew.run(py, |control| self.partition.derivatives(&values, control))
     }
 

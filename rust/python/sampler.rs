@@ -31,6 +31,10 @@ impl PySampler {
         sampling::block_size(self.sampler.kernel())
     }
 
+    fn region_range(&self, py: Python<'_>, crew: &Crew) -> PyResult<Option<(usize, usize)>> {
+        crew.run(py, |control| self.sampler.kernel().region_range(control))
+    }
+
     /// The settled and the open mass, by region.
     fn masses(&self) -> (Vec<f64>, Vec<f64>) {
         let masses = self.sampler.masses();

@@ -21,14 +21,27 @@ pub struct PySplitting {
 #[pymethods]
 impl PySplitting {
     #[new]
-    fn new(py: Python<'_>, crew: &Crew, reduced: &PyReduced, regions: Vec<usize>, seed: u64) -> PyResult<Self> {
+    fn new(
+        py: Python<'_>,
+        crew: &Crew,
+        reduced: &PyReduced,
+        regions: Vec<usize>,
+        seed: u64,
+    ) -> PyResult<Self> {
         let (splitting, work) = crew.run(py, |control| {
             Splitting::new(&reduced.model, reduced.kernel.clone(), &regions, seed, control)
         })?;
         Ok(Self { splitting, work })
     }
 
-    fn learned(&self, py: Python<'_>, crew: &Crew, seed: u64, start: u64, stop: u64) -> PyResult<Self> {
+    fn learned(
+        &self,
+        py: Python<'_>,
+        crew: &Crew,
+        seed: u64,
+        start: u64,
+        stop: u64,
+    ) -> PyResult<Self> {
         crew.run(py, |control| {
             let mut splitting = self.splitting.clone();
             let work = splitting.learn(seed, start..stop, control);
@@ -59,8 +72,12 @@ impl PySplitting {
         stop: u64,
         values: Option<Vec<f64>>,
     ) -> PyResult<(Bound<'py, PyArray2<f64>>, u64)> {
-        let runs = crew.run(py, |control| self.splitting.replicate(seed, start..stop, values.as_deref(), control))?;
-        let rows = runs.iter().map(|(count, run)| [&[*count as f64], &run.probabilities[..], &run.down].concat());
+        let runs = crew.run(py, |control| {
+            self.splitting.replicate(seed, start..stop, values.as_deref(), control)
+        })?;
+        let rows = runs
+            .iter()
+            .map(|(count, run)| [&[*count as f64], &run.probabilities[..], &run.down].concat());
         let cells: Vec<f64> = rows.flatten().collect();
         let table = Array2::from_shape_vec((runs.len(), cells.len() / runs.len().max(1)), cells)
             .map_err(|error| PerfrsError::new_err(error.to_string()))?;

@@ -4,6 +4,9 @@ use crate::control::Control;
 use crate::model::reduce::relevance::shortest_through;
 use crate::model::{Lists, Model};
 
+/// Many terminals far apart on a huge network can take quadratic time. The search ends here.
+const MOST_WORK: u64 = 2_000_000_000;
+
 /// For each terminal, the likeliest set of links that parts it from the terminals before it, among
 /// the links that can serve within the model's limit. The likeliest of all cuts is one of these.
 ///
@@ -37,7 +40,7 @@ pub fn likeliest_cuts(model: &Model, work: &mut u64, control: &Control) -> Vec<V
     for pair in model.terminals.windows(2) {
         is_source[pair[0] as usize] = true;
         let sink = pair[1] as usize;
-        while !control.stopped() {
+        while *work < MOST_WORK && !control.stopped() {
             seen.drain(..).for_each(|node: usize| onward[node] = None);
             seen.push(sink);
             onward[sink] = Some(u32::MAX);

@@ -52,14 +52,15 @@ pub struct Replication {
 
 impl Splitting {
     /// Prepares for `regions`, all of which must be worse than the intact network's and no worse
-    /// than that of the network with everything down. Returns the work done too.
+    /// than that of the network with everything down. `kernel` is for the same graph.
+    /// Returns the work done too.
     pub fn new(
+        model: &Model,
         kernel: Arc<Kernel>,
         regions: &[usize],
         seed: u64,
         control: &Control,
     ) -> (Self, u64) {
-        let model = &kernel.model;
         let prepared = regions.par_iter().map(|&region| Tail::new(model, region, seed, control));
         let (tails, works): (Vec<_>, Vec<_>) = prepared.unzip();
         (Self { coins: Coins::new(&model.chances), kernel, tails }, works.iter().sum())
@@ -87,11 +88,20 @@ impl Splitting {
     /// Per region, the probability that one replication would give to a kind of failure that it
     /// came upon once. An interval must allow for one such find that has not happened yet.
     pub fn surprises(&self) -> Vec<f64> {
-        let mut surprises = vec![0.0; self.kernel.model.region_count()];
-        for Tail { region, ladder, .. } in &self.tails {
-            surprises[*region] = ladder.probability * ladder.clump.max(2.0 / LANES as f64);
-        }
-        surprises
+        self.per_region(|Tail { ladder, .. }| {
+            ladder.probability * ladder.clump.max(2.0 / LANES as f64)
+        })
+    }
+
+    /// Per region, the sum of the probabilities of the known cutsets that lead to it or beyond.
+    pub fn explained(&self) -> Vec<f64> {
+        self.per_region(|tail| tail.cutsets.total)
+    }
+
+    fn per_region(&self, of: impl Fn(&Tail) -> f64) -> Vec<f64> {
+        let mut all = vec![0.0; self.kernel.model.region_count()];
+        self.tails.iter().for_each(|tail| all[tail.region] = of(tail));
+        all
     }
 
     pub fn kernel(&self) -> &Kernel {
@@ -239,7 +249,7 @@ mod tests {
             let worse = plain::region(&model, |_| true) + 1..=plain::region(&model, |_| false);
             let kernel = Arc::new(Kernel::new(model.clone(), &control));
             let (mut splitting, _) =
-                Splitting::new(kernel, &worse.collect::<Vec<_>>(), seed, &control);
+                Splitting::new(&model, kernel, &worse.collect::<Vec<_>>(), seed, &control);
             match seed % 3 {
                 0 => splitting.tails.iter_mut().for_each(|tail| tail.cutsets = Cutsets::default()),
                 1 => drop(splitting.learn(seed + 1000, 0..4, &control)),
@@ -253,8 +263,13 @@ mod tests {
     fn the_ladder_alone_reaches_a_very_rare_failure() {
         let control = Control::default();
         let model = Arc::new(grid(6, 1e-9, vec![7, 28], f64::INFINITY));
-        let (mut splitting, _) =
-            Splitting::new(Arc::new(Kernel::new(model, &control)), &[1], 1, &control);
+        let (mut splitting, _) = Splitting::new(
+            &model,
+            Arc::new(Kernel::new(model.clone(), &control)),
+            &[1],
+            1,
+            &control,
+        );
         splitting.tails[0].cutsets = Cutsets::default();
         let cuts = minimal_cuts_of_four(&splitting.kernel.model);
         assert_unbiased(&splitting, &[1.0, cuts as f64 * 1e-36], 2);
