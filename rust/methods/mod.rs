@@ -2,6 +2,7 @@
 
 pub mod causes;
 pub mod crude;
+pub mod frontier;
 pub mod partition;
 pub mod sampling;
 pub mod splitting;

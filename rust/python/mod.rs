@@ -1,6 +1,7 @@
 //! The extension module `perfrs._core`. Its files convert, detach and map errors, and no more.
 
 mod crew;
+mod frontier;
 mod model;
 mod partition;
 mod reduced;
@@ -20,5 +21,6 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<reduced::PyReduced>()?;
     module.add_class::<partition::PyPartition>()?;
     module.add_class::<splitting::PySplitting>()?;
+    module.add_class::<frontier::PySweep>()?;
     Ok(())
 }

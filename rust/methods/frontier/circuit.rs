@@ -1,0 +1,95 @@
+//! The arithmetic of the reductions, recorded so that it can be replayed and differentiated.
+
+use crate::model::Chance;
+
+/// A component, or the output of a gate. Gates are numbered after the components.
+pub type Wire = u32;
+
+#[derive(Clone, Copy)]
+pub enum Gate {
+    Series(Wire, Wire),
+    Parallel(Wire, Wire),
+    /// Up when both are, given that at least one is.
+    BothGivenEither(Wire, Wire),
+}
+
+/// The terminals are connected when every factor is up and every block connects its own.
+pub struct Circuit {
+    component_count: usize,
+    gates: Vec<Gate>,
+    pub factors: Vec<Wire>,
+}
+
+impl Circuit {
+    pub fn new(component_count: usize) -> Self {
+        Self { component_count, gates: Vec::new(), factors: Vec::new() }
+    }
+
+    pub fn wire_count(&self) -> usize {
+        self.component_count + self.gates.len()
+    }
+
+    pub fn add(&mut self, gate: Gate) -> Wire {
+        self.gates.push(gate);
+        (self.wire_count() - 1) as Wire
+    }
+
+    /// The chance of every wire, from those of the components.
+    pub fn evaluate(&self, components: &[Chance]) -> Vec<Chance> {
+        let mut wires = Vec::with_capacity(self.wire_count());
+        wires.extend_from_slice(components);
+        for gate in &self.gates {
+            let at = |wire: Wire| -> Chance { wires[wire as usize] };
+            wires.push(match *gate {
+                Gate::Series(a, b) => at(a).series(at(b)),
+                Gate::Parallel(a, b) => at(a).parallel(at(b)),
+                Gate::BothGivenEither(a, b) => {
+                    let (a, b) = (at(a), at(b));
+                    let (given_a, given_b) = up_given_either(a, b);
+                    let down = given_a * b.down + given_b * a.down;
+                    let up = given_a * b.up;
+                    if up + down == 0.0 { Chance::ALWAYS_DOWN } else { Chance { down, up } }
+                }
+            });
+        }
+        wires
+    }
+
+    /// Carries `slopes`, the derivatives by each wire's chance to be up, back to the components.
+    pub fn differentiate(&self, wires: &[Chance], slopes: &mut Vec<f64>) {
+        for gate in self.gates.iter().rev() {
+            let slope = slopes.pop().expect("one slope per wire");
+            let (Gate::Series(a, b) | Gate::Parallel(a, b) | Gate::BothGivenEither(a, b)) = *gate;
+            let (first, second) = (wires[a as usize], wires[b as usize]);
+            let (by_first, by_second) = match gate {
+                Gate::Series(..) => (second.up, first.up),
+                Gate::Parallel(..) => (second.down, first.down),
+                Gate::BothGivenEither(..) => {
+                    let (given_first, given_second) = up_given_either(first, second);
+                    (given_second * given_second, given_first * given_first)
+                }
+            };
+            slopes[a as usize] += slope * by_first;
+            slopes[b as usize] += slope * by_second;
+        }
+    }
+}
+
+/// The chance that each is up, given that either is. Zero if neither ever is.
+fn up_given_either(a: Chance, b: Chance) -> (f64, f64) {
+    let either = a.parallel(b).up;
+    if either == 0.0 { (0.0, 0.0) } else { (a.up / either, b.up / either) }
+}
+
+/// For each of `parts`, the chance that all the others are up.
+pub fn others_up(parts: &[Chance]) -> Vec<f64> {
+    let mut others = vec![1.0; parts.len()];
+    let (mut before, mut after) = (1.0, 1.0);
+    for (first, last) in (0..parts.len()).zip((0..parts.len()).rev()) {
+        others[first] *= before;
+        before *= parts[first].up;
+        others[last] *= after;
+        after *= parts[last].up;
+    }
+    others
+}

@@ -1,0 +1,128 @@
+//! The sweep against enumeration, and against itself in other orders and state widths.
+
+use rand::seq::SliceRandom;
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use super::*;
+use crate::model::{Link, Model};
+use crate::testing::{assert_close, chance, enumerate};
+
+const NO_CAP: f64 = f64::INFINITY;
+
+/// Odd seeds give a simple graph, dense enough to survive the reductions.
+fn random_network(seed: u64, most_components: usize) -> Network {
+    let rng = &mut Xoshiro256PlusPlus::seed_from_u64(seed);
+    let (simple, nodes_fail) = (seed % 2 == 1, rng.random_bool(0.4));
+    let most_nodes = most_components / if nodes_fail { 3 } else { 2 } + 1;
+    let node_count = rng.random_range(if simple { 4 } else { 2 }..=most_nodes);
+    let nodes = 0..node_count as u32;
+    let node_components = if nodes_fail { node_count } else { 0 };
+    let link_count = most_components - node_components;
+    let mut ends: Vec<_> = nodes.clone().flat_map(|u| (0..u).map(move |v| [u, v])).collect();
+    if !simple {
+        let link = |_| [(); 2].map(|()| rng.random_range(nodes.clone()));
+        ends = (0..link_count - seed as usize % 7).map(link).collect();
+    }
+    ends.shuffle(rng);
+    ends.truncate(link_count);
+    let downs = [1e-9, 1e-4, 0.05, 0.1, 0.2, 0.3, 0.5, 0.9, 0.999, 0.0, 0.0, 1.0];
+    let kinds = if rng.random_bool(0.5) { 9 } else { downs.len() };
+    let chances =
+        (0..ends.len() + node_components).map(|_| chance(downs[rng.random_range(0..kinds)]));
+    let chances = chances.collect();
+    let mut terminals: Vec<u32> = nodes.collect();
+    terminals.shuffle(rng);
+    terminals.truncate([2, 2, 3, 4, node_count][rng.random_range(0..5)]);
+    Network { node_count, ends, chances, terminals }
+}
+
+fn enumerated(network: &Network, chances: &[Chance]) -> Vec<f64> {
+    let link_count = network.ends.len() as u32;
+    let node_components = if chances.len() > network.ends.len() { 2 } else { 0 };
+    let components_of = (0..).zip(&network.ends).map(|(link, [u, v])| {
+        [link, link_count + u, link_count + v].into_iter().take(1 + node_components)
+    });
+    enumerate(&Model::new(
+        network.node_count,
+        network.ends.iter().map(|&[tail, head]| Link { tail, head, length: 1.0 }).collect(),
+        false,
+        chances.to_vec(),
+        components_of.collect(),
+        network.terminals.clone(),
+        vec![f64::INFINITY],
+    ))
+}
+
+fn solve(sweep: &Sweep, chances: &[Chance]) -> Chance {
+    sweep.solve(&[chances], NO_CAP, NO_CAP, &Control::default()).unwrap()[0]
+}
+
+#[test]
+fn matches_enumeration() {
+    let mut swept = 0;
+    for seed in 0..600 {
+        let sweep = Sweep::new(random_network(seed, 14), &Control::default());
+        let (network, got) = (&sweep.network, solve(&sweep, &sweep.network.chances));
+        assert_close(&[got.up, got.down], &enumerated(network, &network.chances), seed);
+        swept += usize::from(sweep.width() > 0);
+    }
+    assert!(swept > 200, "only {swept} networks survived the reductions");
+}
+
+#[test]
+fn many_points_match_one_at_a_time() {
+    for seed in 0..100 {
+        let sweep = Sweep::new(random_network(seed, 24), &Control::default());
+        let scaled = |point: i32| -> Vec<Chance> {
+            let scale =
+                |c: &Chance| if c.up == 0.0 { *c } else { chance(c.down * 0.7f64.powi(point)) };
+            sweep.network.chances.iter().map(scale).collect()
+        };
+        let points: Vec<_> = (0..seed as i32 % 40).map(scaled).collect();
+        let points: Vec<&[Chance]> = points.iter().map(Vec::as_slice).collect();
+        let expected: Vec<_> = points.iter().map(|point| solve(&sweep, point)).collect();
+        assert_eq!(sweep.solve(&points, NO_CAP, NO_CAP, &Control::default()), Some(expected));
+    }
+}
+
+#[test]
+fn birnbaum_matches_conditioning() {
+    for seed in 0..300 {
+        let sweep = Sweep::new(random_network(seed, 12), &Control::default());
+        let slopes = sweep.birnbaum(NO_CAP, NO_CAP, &Control::default()).unwrap();
+        assert_eq!(slopes.len(), sweep.component_count());
+        for (component, slope) in slopes.into_iter().enumerate() {
+            let [down, up] = [Chance::ALWAYS_DOWN, Chance::ALWAYS_UP].map(|fixed| {
+                let mut chances = sweep.network.chances.clone();
+                chances[component] = fixed;
+                enumerated(&sweep.network, &chances)
+            });
+            let tolerance = 1e-12 * up[0].min(down[1]);
+            let expected = if up[0] < down[1] { up[0] - down[0] } else { down[1] - up[1] };
+            assert!(
+                (slope - expected).abs() <= tolerance,
+                "seed {seed}: {slope} is not {expected}"
+            );
+        }
+    }
+}
+
+#[test]
+fn any_order_and_either_state_width_give_the_same_answer() {
+    let control = &Control::default();
+    for seed in 0..300 {
+        let sweep = Sweep::new(random_network(seed, 22), control);
+        let Plan::Blocks(circuit, blocks) = &sweep.plan else { continue };
+        let wires = [circuit.evaluate(&sweep.network.chances)];
+        let budget = &mut Budget { control, work_left: NO_CAP, max_bytes: NO_CAP };
+        for block in blocks {
+            let expected = block.schedule.sweep(&wires, budget).unwrap()[0];
+            let mut links: Vec<u32> = (0..block.graph.links.len() as u32).collect();
+            links.shuffle(&mut Xoshiro256PlusPlus::seed_from_u64(seed));
+            let (steps, _) = steps::steps(&block.graph, links.into_iter()).unwrap();
+            let got = forward::sweep::<u128, 1>(&steps, &wires, budget).unwrap()[0];
+            assert_close(&[got.up, got.down], &[expected.up, expected.down], seed);
+        }
+    }
+}

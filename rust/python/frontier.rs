@@ -1,0 +1,85 @@
+//! Exact connectivity by the frontier sweep.
+
+use numpy::{IntoPyArray, PyArray1, PyReadonlyArray2};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+use super::crew::Crew;
+use super::model::{chances, column};
+use crate::control::Control;
+use crate::methods::frontier::{Network, Sweep};
+use crate::model::Chance;
+
+/// Planning a network this small takes milliseconds at most, and often less than waking a thread.
+const SMALL_NETWORK: usize = 1000;
+
+#[pyclass(frozen, name = "Sweep", module = "perfrs._core")]
+pub struct PySweep(Sweep);
+
+#[pymethods]
+impl PySweep {
+    #[new]
+    fn new(py: Python<'_>, crew: &Crew, arrays: &Bound<'_, PyAny>) -> PyResult<Self> {
+        let (tails, heads) = (column::<u32>(arrays, "tails")?, column::<u32>(arrays, "heads")?);
+        let network = Network {
+            node_count: arrays.getattr("node_count")?.extract()?,
+            ends: tails.into_iter().zip(heads).map(Into::into).collect(),
+            chances: chances(arrays)?,
+            terminals: column(arrays, "terminals")?,
+        };
+        if network.ends.len().max(network.node_count) <= SMALL_NETWORK {
+            return Ok(Self(py.detach(|| Sweep::new(network, &Control::default()))));
+        }
+        crew.run(py, |control| Self(Sweep::new(network, control)))
+    }
+
+    #[getter]
+    fn predicted_work(&self) -> f64 {
+        self.0.predicted_work()
+    }
+
+    #[getter]
+    fn predicted_bytes(&self) -> f64 {
+        self.0.predicted_bytes()
+    }
+
+    #[getter]
+    fn width(&self) -> usize {
+        self.0.width()
+    }
+
+    fn solve(
+        &self,
+        py: Python<'_>,
+        crew: &Crew,
+        failure: PyReadonlyArray2<'_, f64>,
+        reliability: PyReadonlyArray2<'_, f64>,
+        max_work: f64,
+        max_bytes: f64,
+    ) -> PyResult<Option<Vec<(f64, f64)>>> {
+        let (downs, ups) = (failure.as_array(), reliability.as_array());
+        let count = self.0.component_count();
+        if downs.dim() != ups.dim() || downs.ncols() != count {
+            return Err(PyValueError::new_err("expected a row per point, a column per component"));
+        }
+        let all: Vec<_> = downs.iter().zip(&ups).map(|(&down, &up)| Chance { down, up }).collect();
+        let points: Vec<_> = (0..downs.nrows()).map(|row| &all[row * count..][..count]).collect();
+        if !points.iter().all(|point| self.0.accepts(point)) {
+            return Err(PyValueError::new_err("a probability of 0 or 1 must hold at every point"));
+        }
+        let outcomes =
+            crew.run(py, |control| self.0.solve(&points, max_work, max_bytes, control))?;
+        Ok(outcomes.map(|all| all.iter().map(|chance| (chance.up, chance.down)).collect()))
+    }
+
+    fn birnbaum<'py>(
+        &self,
+        py: Python<'py>,
+        crew: &Crew,
+        max_work: f64,
+        max_bytes: f64,
+    ) -> PyResult<Option<Bound<'py, PyArray1<f64>>>> {
+        let slopes = crew.run(py, |control| self.0.birnbaum(max_work, max_bytes, control))?;
+        Ok(slopes.map(|slopes| slopes.into_pyarray(py)))
+    }
+}
