@@ -1,0 +1,315 @@
+"""What is asked: a network, its terminals, how its parts fail, and what each outcome is worth."""
+
+import contextlib
+import copy
+import math
+import os
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal, SupportsFloat
+
+import networkx as nx
+import numpy as np
+
+from perfrs import _regions
+from perfrs._arrays import Arrays, Floats
+from perfrs._attributes import Attributes
+from perfrs._chances import chances, choose_one
+from perfrs._coordinates import Position, find_positions
+from perfrs._numbers import probability_pair, sequence
+from perfrs._topology import Graph, Link, Topology, take_apart
+from perfrs._wording import counted, listed_values, shown, suggestion
+from perfrs.errors import InputError
+
+_Probabilities = SupportsFloat | str | Mapping[Any, SupportsFloat] | None
+
+
+@dataclass(frozen=True, init=False)
+class RiskGroup:
+    """One event, such as a cut duct, that takes down several links at once.
+
+    Parameters
+    ----------
+    links : iterable
+        Each is ``(u, v)``, which covers all parallel links, ``(u, v, key)``, or a link's ``id``.
+    failure, reliability : float
+        Exactly one: the probability that the event is under way, or that it is not. Both can be
+        read back.
+    name : str, optional
+        What results call the group.
+
+    Examples
+    --------
+    >>> RiskGroup([("a", "b"), ("a", "c")], reliability=0.9999, name="river duct").failure
+    0.0001
+    """
+
+    links: tuple[Any, ...]
+    failure: float
+    reliability: float
+    name: str | None
+    _given_as_tuple: bool = field(repr=False, compare=False)
+
+    def __init__(
+        self,
+        links: Iterable[Any],
+        *,
+        failure: SupportsFloat | None = None,
+        reliability: SupportsFloat | None = None,
+        name: str | None = None,
+    ) -> None:
+        if name is not None and not isinstance(name, str):
+            raise InputError(f"A risk group's name must be text, not {shown(name)}.")
+        group = "a risk group" if name is None else f"risk group {shown(name)}"
+        members = sequence(links, f"The links of {group}", "[('a', 'b'), ('a', 'c')]")
+        if not members:
+            raise InputError(f"There are no links in {group}. Give it at least one.")
+        try:
+            argument, given = choose_one(reliability, failure)
+        except InputError as error:
+            raise InputError(f"In {group}: {error}") from None
+        pair = probability_pair(given, f"The {argument} of {group}")
+        down, up = pair if argument == "failure" else pair[::-1]
+        vars(self).update(
+            links=members,
+            failure=down,
+            reliability=up,
+            name=name,
+            _given_as_tuple=isinstance(links, tuple),
+        )
+
+
+@dataclass(frozen=True, init=False, repr=False, eq=False)
+class Scenario:
+    """A question about a network. It is checked when made, immutable and picklable.
+
+    The largest distance between two terminals, over the links that work, falls in one of the
+    regions that ``thresholds`` mark off. Each region has a value.
+
+    Parameters
+    ----------
+    network : networkx graph or path
+        Any of the four graph classes, or a file for `read_network`. The graph is neither changed
+        nor kept.
+    terminals : iterable or "all"
+        Two or more nodes, each matched by key, then by the key's text, then by its ``label`` or
+        ``name`` attribute. On a directed graph the first must reach the others.
+    reliability, failure : float, str or mapping
+        Exactly one: the probability that a link works, or that it is down. A number, a link
+        attribute's name, or a mapping that covers every link. A link is named by its ``id``
+        attribute, by ``(u, v, key)``, or by ``(u, v)``, which covers all parallel links.
+    thresholds : iterable of float, default (inf,)
+        Increasing distances, each the largest of its region. One more region follows the last, so
+        a final ``inf`` tells "connected but far" from "cut off".
+    values : iterable of float, optional
+        One per region. By default the last is 1 and the others 0.
+    length : str, optional
+        The link attribute that distances add up. By default they count hops.
+    node_reliability, node_failure : float, str or mapping, optional
+        At most one. By default nodes never fail, nor do those that a mapping leaves out. An
+        attribute must be on every node.
+    risk_groups : iterable of RiskGroup
+        Events that each take down several links.
+    region_names : iterable of str, optional
+        One per region. By default they are worded from the thresholds.
+
+    Attributes
+    ----------
+    nodes, terminals : tuple
+        Node keys.
+    links : tuple of (u, v, key)
+        The key is 0 in a graph that has none.
+    thresholds, values : tuple of float
+    region_names : tuple of str
+    risk_groups : tuple of RiskGroup
+        With their links as ``(u, v, key)``.
+    directed : bool
+    length : str or None
+
+    Raises
+    ------
+    InputError
+        If an argument or the file is wrong.
+
+    Examples
+    --------
+    >>> import math, networkx as nx
+    >>> ring = Scenario(nx.cycle_graph(6), [0, 2], failure=0.01, thresholds=[2, math.inf])
+    >>> ring.region_names
+    ('within 2 hops', 'over 2 hops', 'cut off')
+    """
+
+    nodes: tuple[Any, ...]
+    links: tuple[Link, ...]
+    terminals: tuple[Any, ...]
+    thresholds: tuple[float, ...]
+    values: tuple[float, ...]
+    region_names: tuple[str, ...]
+    risk_groups: tuple[RiskGroup, ...]
+    directed: bool
+    length: str | None
+    _arrays: Arrays
+    _topology: Topology
+    _positions: tuple[Position | None, ...]
+
+    def __init__(
+        self,
+        network: "Graph | str | os.PathLike[str]",
+        terminals: Iterable[Hashable] | Literal["all"],
+        *,
+        reliability: _Probabilities = None,
+        failure: _Probabilities = None,
+        thresholds: Iterable[SupportsFloat] = (math.inf,),
+        values: Iterable[SupportsFloat] | None = None,
+        length: str | None = None,
+        node_reliability: _Probabilities = None,
+        node_failure: _Probabilities = None,
+        risk_groups: Iterable[RiskGroup] = (),
+        region_names: Iterable[str] | None = None,
+    ) -> None:
+        topology, links, nodes = take_apart(as_graph(network))
+        if not topology.nodes:
+            raise InputError("The network has no nodes.")
+        terminal_indices = topology.terminal_indices(terminals)
+        limits = _regions.checked_thresholds(thresholds)
+        length = None if length is None else links.resolve(length, "length")
+        names = _regions.plain_names(limits, length)
+
+        parts = [chances(*choose_one(reliability, failure), links, topology.link_indices)]
+        nodes_fail = node_reliability is not None or node_failure is not None
+        if nodes_fail:
+            choice = choose_one(node_reliability, node_failure, "node_")
+            parts.append(chances(*choice, nodes, lambda name: [topology.node_index(name)]))
+        groups, members = _resolved_groups(risk_groups, topology)
+        parts.append(
+            (np.array([g.failure for g in groups]), np.array([g.reliability for g in groups]))
+        )
+
+        index = topology.index_of_key
+        arrays = Arrays(
+            node_count=len(topology.nodes),
+            tails=np.array([index[link[0]] for link in topology.links], dtype=np.uint32),
+            heads=np.array([index[link[1]] for link in topology.links], dtype=np.uint32),
+            lengths=None if length is None else _lengths(links, length),
+            directed=topology.directed,
+            nodes_fail=nodes_fail,
+            groups=members,
+            failure=np.concatenate([down for down, _ in parts]),
+            reliability=np.concatenate([up for _, up in parts]),
+            terminals=np.array(terminal_indices, dtype=np.uint32),
+            thresholds=limits,
+        )
+        self.__setstate__(
+            {
+                "nodes": topology.nodes,
+                "links": topology.links,
+                "terminals": tuple(topology.nodes[i] for i in terminal_indices),
+                "thresholds": limits,
+                "values": _regions.checked_values(values, names),
+                "region_names": _regions.checked_names(region_names, names),
+                "risk_groups": groups,
+                "directed": topology.directed,
+                "length": length,
+                "_arrays": arrays,
+                "_topology": topology,
+                "_positions": find_positions(nodes.records)[0],
+            }
+        )
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        for array in vars(self._arrays).values():
+            if isinstance(array, np.ndarray):
+                array.flags.writeable = False
+
+    def __repr__(self) -> str:
+        everyone = len(self.terminals) == len(self.nodes) > 2
+        parts = [
+            counted(len(self.nodes), "failing node" if self._arrays.nodes_fail else "node"),
+            counted(len(self.links), "directed link" if self.directed else "link"),
+            *([counted(len(self.risk_groups), "risk group")] if self.risk_groups else []),
+            f"terminals={'all' if everyone else f'[{listed_values(self.terminals)}]'}",
+            *([] if self.length is None else [f"length={shown(self.length)}"]),
+            f"thresholds=[{listed_values(self.thresholds)}]",
+            f"values=[{listed_values(self.values)}]",
+        ]
+        return f"<Scenario: {', '.join(parts)}>"
+
+    @property
+    def _link_ids(self) -> tuple[Any, ...]:
+        """Each link's ``id`` attribute, or None where it has none."""
+        return self._topology.link_ids
+
+    @property
+    def _labels(self) -> tuple[str, ...]:
+        """Each node's label or name, else its key's text."""
+        return self._topology.labels
+
+    def _link_index(self, name: Any) -> int:
+        """The place in ``links`` of the one link that a name stands for."""
+        return self._topology.link_index(name)
+
+
+def as_graph(network: Any) -> Graph:
+    if isinstance(network, nx.Graph):
+        return network
+    raise InputError(
+        f"network must be a networkx graph or a file's path, not a {type(network).__name__}."
+    )
+
+
+def _lengths(links: Attributes, name: str) -> Floats:
+    lengths = links.amounts(name)
+    if math.isinf(2 * sum(lengths.tolist())):
+        raise InputError(f"The values of {shown(name)} are too large to add up. Use a larger unit.")
+    return lengths
+
+
+def _resolved_groups(
+    given: Any, topology: Topology
+) -> tuple[tuple[RiskGroup, ...], tuple[tuple[int, ...], ...]]:
+    """The groups with their links as (u, v, key), and as indices."""
+    if given is None or isinstance(given, RiskGroup):
+        given = [] if given is None else [given]
+    groups, members, names = [], [], set()
+    for number, item in enumerate(sequence(given, "risk_groups", "[RiskGroup(...)]"), start=1):
+        group = _as_group(item)
+        if group.name is not None and group.name in names:
+            raise InputError(f"Two risk groups are named {shown(group.name)}. Rename one.")
+        names.add(group.name)
+        try:
+            indices = _group_members(group, topology)
+        except InputError as error:
+            title = number if group.name is None else shown(group.name)
+            raise InputError(f"In risk group {title}: {error}") from None
+        resolved = copy.copy(group)
+        vars(resolved)["links"] = tuple(topology.links[index] for index in indices)
+        groups.append(resolved)
+        members.append(indices)
+    return tuple(groups), tuple(members)
+
+
+def _as_group(item: Any) -> RiskGroup:
+    if isinstance(item, RiskGroup):
+        return item
+    if not isinstance(item, Mapping):
+        raise InputError(f"Each of the risk_groups must be a RiskGroup, not {shown(item)}.")
+    known = ("links", "failure", "reliability", "name")
+    for key in item:
+        if key not in known:
+            raise InputError(f"A risk group has no {shown(key)}.{suggestion(key, known)}")
+    return RiskGroup(**{"links": (), **item})
+
+
+def _group_members(group: RiskGroup, topology: Topology) -> tuple[int, ...]:
+    found = [index for name in group.links for index in topology.link_indices(name)]
+    one_link: list[int] = []
+    if group._given_as_tuple and len(group.links) == 2:
+        with contextlib.suppress(InputError):
+            one_link = topology.link_indices(group.links)
+    if one_link:
+        raise InputError(
+            f"{shown(group.links)} could be two ids or the ends of one link. "
+            f"Write {shown(list(group.links))} or {shown([group.links])}."
+        )
+    return tuple(dict.fromkeys(found))
