@@ -4,14 +4,14 @@
 //! digits cost one random word each. What they leave is a sparse Poisson rain of single bits over
 //! all components. The sum is exact, and no branch depends on a random bit.
 
-use rand::Rng;
 use rand_distr::{Distribution, Poisson};
 
-use super::{Alias, LANES, Lanes, Stream, Width};
+use super::stream::WideXoshiro;
+use super::{Alias, LANES, Lanes, Stream, WORDS, Width};
 use crate::model::Chance;
 
 /// The cost of one drop of rain, in random words.
-const DROP_COST: f64 = 1.6;
+const DROP_COST: f64 = 1.0;
 const MOST_DIGITS: u32 = 12;
 
 #[derive(Clone)]
@@ -19,7 +19,10 @@ pub struct Coins {
     width: Width,
     /// Per component, the leading digits of the rarer state's probability: (numerator, count).
     digits: Vec<(u16, u16)>,
-    rain: Option<(Poisson<f64>, Alias)>,
+    /// How many drops fall.
+    rain: Option<Poisson<f64>>,
+    /// Where they fall, unless evenly.
+    uneven: Option<Alias>,
     /// The components whose rarer state is up.
     mostly_down: Vec<u32>,
     work: f64,
@@ -47,9 +50,10 @@ impl Coins {
         Self {
             width,
             digits,
-            rain: Poisson::new(total).ok().map(|count| (count, Alias::new(&drops))),
+            rain: Poisson::new(total).ok(),
+            uneven: drops.iter().any(|&each| each != drops[0]).then(|| Alias::new(&drops)),
             mostly_down: mostly_down.map(|(component, _)| component).collect(),
-            work: 50.0 + 2.5 * (words + DROP_COST * total),
+            work: 50.0 + 3.5 * (words + DROP_COST * total),
         }
     }
 
@@ -61,43 +65,68 @@ impl Coins {
     /// Sets `up[component]` for every component, and leaves any further entries alone.
     pub fn draw(&self, stream: &mut Stream, up: &mut [Lanes]) {
         let up = &mut up[..self.digits.len()];
+        let drops = self.rain.as_ref().map_or(0, |count| count.sample(&mut stream.scalar) as usize);
         self.width.run(
             #[inline(always)]
-            || self.draw_digits(stream, up),
+            || {
+                self.draw_digits(&mut stream.wide, up);
+                let count = up.len() as u128;
+                match &self.uneven {
+                    Some(alias) => rain(&mut stream.wide, drops, up, |random| alias.pick(random)),
+                    None => rain(&mut stream.wide, drops, up, |random| {
+                        ((u128::from(random) * count) >> 64) as usize
+                    }),
+                }
+            },
         );
-        if let Some((count, alias)) = &self.rain {
-            let count = count.sample(&mut stream.scalar) as u64;
-            let mut scalar = stream.scalar.clone();
-            self.width.run(
-                #[inline(always)]
-                || {
-                    for _ in 0..count {
-                        let random = scalar.next_u64();
-                        up[alias.pick(random)].set(random as usize % LANES, false);
-                    }
-                },
-            );
-            stream.scalar = scalar;
-        }
         for &component in &self.mostly_down {
             up[component as usize] = !up[component as usize];
         }
     }
 
     #[inline(always)]
-    fn draw_digits(&self, stream: &mut Stream, up: &mut [Lanes]) {
-        let mut wide = stream.wide;
+    fn draw_digits(&self, generator: &mut WideXoshiro, up: &mut [Lanes]) {
+        let mut wide = *generator;
         for (up, &(numerator, count)) in up.iter_mut().zip(&self.digits) {
             // From the last digit to the first: a 1 takes p to (1 + p) / 2, a 0 to p / 2.
-            let mut rare = Lanes::NONE;
-            for place in 0..count {
-                let digit = u64::from(numerator >> place & 1).wrapping_neg();
-                rare = rare
-                    .zip(wide.lanes(), |rare, random| (rare & random) | ((rare | random) & digit));
+            let (mut rare, mut digits) = (Lanes::NONE, u32::from(numerator) | 1 << count);
+            while digits > 1 {
+                let ones = digits.trailing_ones().min(digits.ilog2());
+                for _ in 0..ones {
+                    rare |= wide.lanes();
+                }
+                let zeros = (digits >> ones).trailing_zeros();
+                for _ in 0..zeros {
+                    rare &= wide.lanes();
+                }
+                digits >>= ones + zeros;
             }
             *up = !rare;
         }
-        stream.wide = wide;
+        *generator = wide;
+    }
+}
+
+/// Clears `drops` random bits, each in the component that `pick` makes of a random word.
+#[inline(always)]
+fn rain(
+    generator: &mut WideXoshiro,
+    mut drops: usize,
+    up: &mut [Lanes],
+    pick: impl Fn(u64) -> usize,
+) {
+    let mut randoms = [[0; WORDS]; 16];
+    while drops > 0 {
+        let count = drops.min(randoms.len() * WORDS);
+        let mut wide = *generator;
+        for words in &mut randoms[..count.div_ceil(WORDS)] {
+            *words = wide.lanes().0;
+        }
+        *generator = wide;
+        for &random in &randoms.as_flattened()[..count] {
+            up[pick(random)].0[random as usize / 64 % WORDS] &= (!1u64).rotate_left(random as u32);
+        }
+        drops -= count;
     }
 }
 
@@ -118,7 +147,7 @@ fn cheapest_digits(probability: f64) -> ((u16, u16), f64) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::chance;
+    use crate::testing::{assert_sampled, chance};
 
     const DOWNS: [f64; 12] =
         [0.0, 1.0, 1e-300, 1e-5, 0.002, 0.01, 0.03, 0.1, 1. / 3., 0.5, 0.9, 0.999];
@@ -140,6 +169,22 @@ mod tests {
             let error = (counts[i][j] as f64 - n * p).abs();
             assert!(error <= 5.0 * (n * p * (1.0 - p)).sqrt(), "{i} {j}: {}", counts[i][j]);
         }
+    }
+
+    #[test]
+    fn even_rain_reaches_every_component_and_lane_alike() {
+        let coins = Coins::new(&[chance(0.004); 5]);
+        let (mut stream, mut up) = (Stream::new(2, 0), [Lanes::NONE; 5]);
+        let mut counts = vec![0u64; 5 * LANES];
+        for _ in 0..100_000 {
+            coins.draw(&mut stream, &mut up);
+            (0..5).for_each(|c| (!up[c]).ones().for_each(|lane| counts[c * LANES + lane] += 1));
+        }
+        counts
+            .iter()
+            .for_each(|&count| assert_sampled(&[count, 100_000 - count], &[0.004, 0.996], 2));
+        let total: u64 = counts.iter().sum();
+        assert_sampled(&[total, 256_000_000 - total], &[0.004, 0.996], 2);
     }
 
     #[test]

@@ -4,7 +4,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::Lanes;
+use super::{Lanes, cleared};
 use crate::control::Control;
 use crate::model::{Model, plain};
 
@@ -48,8 +48,7 @@ impl Events {
         control: &Control,
     ) {
         let reach = model.limits[beyond.len() - 1];
-        reached.clear();
-        reached.resize(model.node_count, Lanes::NONE);
+        let reached = cleared(reached, model.node_count);
         *work += 2 * model.node_count as u64;
         queue.reset(model.node_count, targets);
         queue.push(0.0, 0.0, self.source, lanes);

@@ -1,6 +1,6 @@
 //! Connectivity in 512 states at once: sweep the nodes forth and back until nothing spreads.
 
-use super::Lanes;
+use super::{Lanes, cleared};
 use crate::control::Control;
 use crate::model::{Lists, Model};
 
@@ -45,23 +45,17 @@ impl Flood {
         control: &Control,
     ) -> Lanes {
         let Some(targets) = self.targets.as_ref().filter(|_| lanes.any()) else { return lanes };
-        reached.clear();
-        reached.resize(self.entering.len(), Lanes::NONE);
+        let reached = cleared(reached, self.entering.len());
         reached[0] = lanes;
         let mut forth = true;
         loop {
             let mut spread = Lanes::NONE;
-            let nodes = self.entering.iter().enumerate();
-            if forth {
-                for (node, arcs) in nodes {
-                    spread |= gather(node, arcs, up, reached);
-                }
-            } else {
-                for (node, arcs) in nodes.rev() {
-                    spread |= gather(node, arcs, up, reached);
-                }
+            let last = self.entering.len() - 1;
+            for i in 0..=last {
+                let node = if forth { i } else { last - i };
+                spread |= gather(node, &self.entering[node as u32], up, reached);
             }
-            *work += (self.entering.items().len() + 2 * self.entering.len()) as u64;
+            *work += (2 * self.entering.items().len() + 3 * self.entering.len()) as u64;
             let mut joined = Lanes::ALL;
             for &target in targets {
                 joined &= reached[target as usize];

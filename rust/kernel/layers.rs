@@ -19,6 +19,8 @@ struct Step {
     ring: u32,
     /// How much detour the arc adds.
     lag: u32,
+    /// Before this pass, nothing can have reached the tail in time.
+    first_pass: u32,
     slot: u32,
 }
 
@@ -91,11 +93,13 @@ impl Layers {
             return None;
         }
         let steps = order.iter().map(|&node| {
-            arcs_into(node).map(|(from, lag, slot)| Step {
-                ring: from * ring_size as u32,
-                lag: lag / unit,
-                slot,
-            })
+            let step = |(from, lag, slot): (u32, u32, u32)| {
+                let first_pass = (detour(order[from as usize]) as u32 + lag) / unit;
+                Step { ring: from * ring_size as u32, lag: lag / unit, first_pass, slot }
+            };
+            let mut steps: Vec<Step> = arcs_into(node).map(step).collect();
+            steps.sort_by_key(|step| step.first_pass);
+            steps
         });
 
         let (mut target_rings, mut checks) = (Vec::new(), Vec::new());
@@ -143,8 +147,6 @@ impl Layers {
             rings.resize(node_count * size, Lanes::NONE);
         }
         let rings = &mut rings[..node_count * size];
-        rings.fill(Lanes::NONE);
-        *work += rings.len() as u64;
         let mut checks = self.checks.iter().peekable();
         while let Some(check) = checks.next_if(|check| check.pass < 0) {
             beyond[check.limit] |= lanes;
@@ -155,16 +157,20 @@ impl Layers {
                 first -= 1;
             }
             let now = pass as usize & (size - 1);
+            let mut steps_taken = 0;
             for node in first..node_count {
-                let steps = &self.steps[node as u32];
                 let mut reached = if node == self.source { Lanes::ALL } else { Lanes::NONE };
-                for step in steps {
-                    let then = pass.wrapping_sub(step.lag) as usize & (size - 1);
+                for step in &self.steps[node as u32] {
+                    if step.first_pass > pass {
+                        break;
+                    }
+                    let then = (pass - step.lag) as usize & (size - 1);
                     reached |= rings[step.ring as usize + then] & up[step.slot as usize];
+                    steps_taken += 1;
                 }
                 rings[node * size + now] = reached;
-                *work += 2 * steps.len() as u64 + 2;
             }
+            *work += (3 * steps_taken + 4 * (node_count - first)) as u64;
             while let Some(check) = checks.next_if(|check| check.pass == i64::from(pass)) {
                 beyond[check.limit] |= lanes & !rings[check.ring + now];
             }

@@ -195,6 +195,18 @@ impl Kernel {
     }
 }
 
+/// The first `count` entries of a buffer, emptied with the caller's vector instructions.
+#[inline(always)]
+fn cleared(buffer: &mut Vec<Lanes>, count: usize) -> &mut [Lanes] {
+    if buffer.len() < count {
+        buffer.resize(count, Lanes::NONE);
+    }
+    for lanes in &mut buffer[..count] {
+        *lanes = Lanes::NONE;
+    }
+    &mut buffer[..count]
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
