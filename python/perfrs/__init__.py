@@ -3,14 +3,22 @@
 from perfrs import datasets
 from perfrs._core import __version__
 from perfrs.errors import ConvergenceWarning, InputError, InputWarning, PerfrsError, PerfrsWarning
+from perfrs.estimator import Estimator
+from perfrs.methods.options import Auto, Frontier, Partition
+from perfrs.result import Result
 from perfrs.scenario import RiskGroup, Scenario
 
 __all__ = [
+    "Auto",
     "ConvergenceWarning",
+    "Estimator",
+    "Frontier",
     "InputError",
     "InputWarning",
+    "Partition",
     "PerfrsError",
     "PerfrsWarning",
+    "Result",
     "RiskGroup",
     "Scenario",
     "__version__",

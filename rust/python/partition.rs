@@ -39,6 +39,11 @@ impl PyPartition {
         crew.run(py, |control| self.partition.grow(work, most_bytes, control))
     }
 
+    #[getter]
+    fn bytes(&self) -> f64 {
+        self.partition.bytes()
+    }
+
     fn sampler(&self, py: Python<'_>, crew: &Crew) -> PyResult<Option<PySampler>> {
         let cells = crew.run(py, |control| self.partition.sampler(self.kernel.clone(), control))?;
         Ok(cells.map(|cells| PySampler { sampler: Arc::new(cells) }))
@@ -51,6 +56,10 @@ impl PyPartition {
         values: Vec<f64>,
     ) -> PyResult<Option<Vec<f64>>> {
         crew.run(py, |control| self.partition.derivatives(&values, control))
+    }
+
+    fn likeliest_open(&self, py: Python<'_>, crew: &Crew) -> PyResult<f64> {
+        crew.run(py, |_| self.partition.likeliest_open())
     }
 
     fn failures(&self, py: Python<'_>, crew: &Crew, count: usize) -> PyResult<Vec<Cause>> {

@@ -64,6 +64,19 @@ impl Partition {
         self.tree.derivatives(&self.model, values, control)
     }
 
+    /// The greatest probability that all the failed components of one open cell are down.
+    /// No cutset that `failures` lacks is likelier.
+    pub fn likeliest_open(&self) -> f64 {
+        let down = |component: u32| self.model.chances[component as usize].down;
+        let splits = (0u32..).zip(&self.tree.splits).zip(self.tree.pathsets.iter());
+        let open = splits.filter_map(|((index, split), pathset)| {
+            let next = pathset[split.done as usize..].iter().map(|&c| down(c)).reduce(f64::max)?;
+            let earlier = self.tree.lineage(index, split.done).skip(1);
+            Some(earlier.fold(next, |product, (_, component)| product * down(component)))
+        });
+        open.fold(if self.tree.splits.is_empty() { 1.0 } else { 0.0 }, f64::max)
+    }
+
     /// The failed components of each cell that is in a worse region than its parent. Every minimal
     /// cutset is among them once its cell has been split.
     pub fn failures(&self) -> impl Iterator<Item = Vec<u32>> {

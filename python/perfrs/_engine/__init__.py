@@ -1,0 +1,1 @@
+"""What all methods share: limits, sampling in rounds, tallies and intervals."""

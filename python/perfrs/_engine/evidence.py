@@ -1,0 +1,147 @@
+"""What sampling has shown. Evidence of one kind adds up."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from perfrs._arrays import Floats
+from perfrs._engine.intervals import Moments
+
+POPULATION = 512
+"""The samples in one replication of splitting."""
+
+_FEWEST_REPLICATIONS = 5
+
+
+class Masses(NamedTuple):
+    """Per region, what is known to lie in it, and what is only known to lie in it or beyond."""
+
+    settled: Sequence[float]
+    open: Sequence[float]
+
+    @classmethod
+    def unknown(cls, region_count: int) -> "Masses":
+        return cls([0.0] * region_count, [1.0] + [0.0] * (region_count - 1))
+
+
+class Summary(NamedTuple):
+    """Evidence about one weighting of the regions: a known part plus the mean of a sample."""
+
+    known: float
+    sample: Moments
+    lowest: float
+    highest: float
+    """The outcomes that one further sample could have."""
+    degrees: float | None
+
+
+@dataclass(frozen=True)
+class Counts:
+    """Independent samples of the open mass, counted by region."""
+
+    masses: Masses
+    regions: Sequence[int]
+    down: NDArray[np.uint64]
+    """If asked for, flattened [region, component]: the samples with that component down."""
+    work: int
+
+    @property
+    def samples(self) -> int:
+        return sum(self.regions)
+
+    def __add__(self, other: Self) -> Self:
+        regions = [a + b for a, b in zip(self.regions, other.regions, strict=True)]
+        return replace(
+            self, regions=regions, down=self.down + other.down, work=self.work + other.work
+        )
+
+    def likeliest_region(self) -> int:
+        each = sum(self.masses.open) / self.samples
+        shares = [z + each * n for z, n in zip(self.masses.settled, self.regions, strict=True)]
+        return shares.index(max(shares))
+
+    def summary(self, weights: Sequence[float], possible: range) -> Summary:
+        size, open_mass = self.samples, sum(self.masses.open)
+        floor = next(region for region, mass in enumerate(self.masses.open) if mass > 0)
+        support = weights[max(floor, possible.start) : possible.stop]
+        unit = max(map(abs, support)) or 1.0
+        seen = [(n / size, w / unit) for n, w in zip(self.regions, weights, strict=True) if n]
+        mean = sum(share * weight for share, weight in seen)
+        second, third = (sum(s * (w - mean) ** power for s, w in seen) for power in (2, 3))
+        unit = max(unit * open_mass, math.ulp(0))
+        return Summary(
+            math.fsum(z * w for z, w in zip(self.masses.settled, weights, strict=True)),
+            Moments(size, mean * unit, second, third, unit),
+            min(support) * open_mass,
+            max(support) * open_mass,
+            None,
+        )
+
+
+@dataclass(frozen=True)
+class Replications:
+    """Independent estimates of several quantities, one a column, as sums of powers."""
+
+    samples: int
+    units: Floats
+    powers: Floats
+    """Rows 0 to 2: Σ weight · (estimate / unit)^(row + 1). A whole population has weight 1."""
+    extremes: Floats
+    """The least and the greatest estimate, in units."""
+    surprises: Floats
+    """How far down and up one kind of failure that is still unseen could move an estimate."""
+    work: int
+
+    @classmethod
+    def of(cls, sizes: Floats, estimates: Floats, surprises: Floats, work: int) -> "Replications":
+        units = np.abs(surprises).max(axis=0)
+        units[units == 0] = 1.0
+        scaled, weights = estimates / units, sizes[:, None] / POPULATION
+        powers = np.array([(weights * scaled**power).sum(axis=0) for power in (1, 2, 3)])
+        extremes = np.array([scaled.min(axis=0), scaled.max(axis=0)])
+        return cls(int(sizes.sum()), units, powers, extremes, surprises / units, work)
+
+    def __add__(self, other: Self) -> Self:
+        both = np.concatenate([self.extremes, other.extremes])
+        return replace(
+            self,
+            samples=self.samples + other.samples,
+            powers=self.powers + other.powers,
+            extremes=np.array([both.min(axis=0), both.max(axis=0)]),
+            work=self.work + other.work,
+        )
+
+    def means_and_errors(self, columns: slice) -> tuple[Floats, Floats]:
+        size = self.samples / POPULATION
+        mean, square, _ = self.powers[:, columns] / size
+        surprise = np.abs(self.surprises[:, columns]).max(axis=0)
+        variance = (np.maximum(square - mean**2, 0) + surprise**2 / size) / max(size - 1, 1e-9)
+        return mean * self.units[columns], np.sqrt(variance) * self.units[columns]
+
+    def summary(self, column: int) -> Summary:
+        size, unit = self.samples / POPULATION, float(self.units[column])
+        mean, square, cube = (self.powers[:, column] / size).tolist()
+        second = max(square - mean**2, 0.0)
+        third = cube - 3 * mean * second - mean**3
+        least, greatest = self.extremes[:, column].tolist()
+        down, up = self.surprises[:, column].tolist()
+        spread = 3 * math.sqrt(second)
+        return Summary(
+            0.0,
+            Moments(size, mean * unit, second, third, unit),
+            min(least, mean + down, mean - spread) * unit,
+            max(greatest, mean + up, mean + spread) * unit,
+            size - 1,
+        )
+
+
+def is_enough_for_interval(summary: Summary) -> bool:
+    """A handful of replications say too little about their own spread."""
+    return summary.degrees is None or summary.sample.size >= _FEWEST_REPLICATIONS
+
+
+Evidence = Counts | Replications

@@ -1,0 +1,89 @@
+"""One run's limits, clock, threads and random keys."""
+
+import hashlib
+import math
+import time
+from concurrent.futures import Executor
+from dataclasses import dataclass, field
+
+from perfrs import _core
+from perfrs._engine.progress import Progress
+from perfrs._engine.tally import Tally
+
+DEFAULT_RTOL = 0.01
+
+
+@dataclass(frozen=True)
+class Limits:
+    """A run stops at the first of these that it reaches."""
+
+    samples: int | None
+    rtol: float | None
+    max_time: float | None
+
+    def are_met_by(self, tally: Tally) -> bool:
+        """Whether there is no reason to go on, time aside."""
+        if tally.exact or (self.samples is not None and tally.samples >= self.samples):
+            return True
+        return bool(self.rtol) and tally.relative_error() <= (self.rtol or 0)
+
+    def converged(self, tally: Tally) -> bool:
+        """A run that was only given time is held to the default precision."""
+        if self.samples is None and self.rtol is None:
+            return tally.relative_error() <= DEFAULT_RTOL
+        return self.are_met_by(tally)
+
+
+@dataclass
+class Run:
+    limits: Limits
+    seed: int
+    crew: _core.Crew
+    """Given for its threads; replaced by one that has this run's deadline."""
+    executor: Executor | None = None
+    progress: Progress | None = None
+    by_component: bool = False
+    """Whether to gather what importance needs."""
+    started: float = field(default_factory=time.perf_counter)
+
+    allowance: float | None = field(init=False)
+    """The seconds that it may take."""
+
+    def __post_init__(self) -> None:
+        self.hurry(self.limits.max_time)
+
+    def hurry(self, seconds: float | None) -> None:
+        """Sets the deadline. Budgets still follow `limits`, which do not depend on the clock."""
+        self.allowance = seconds
+        self.crew = self.crew.renewed(self.seconds_left)
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self.started
+
+    @property
+    def seconds_left(self) -> float | None:
+        return None if self.allowance is None else self.allowance - self.elapsed
+
+    @property
+    def expired(self) -> bool:
+        left = self.seconds_left
+        return left is not None and left <= 0
+
+    def key(self, *purpose: object) -> int:
+        """A seed for the Rust core, independent of those for other purposes."""
+        text = repr((self.seed, *purpose)).encode()
+        return int.from_bytes(hashlib.blake2b(text, digest_size=8).digest(), "big")
+
+    def report(self, tally: Tally) -> None:
+        """Moves the progress bar to whichever limit is nearest."""
+        if self.progress is None:
+            return
+        samples, rtol, max_time = self.limits.samples, self.limits.rtol, self.limits.max_time
+        error = tally.relative_error()
+        done = max(
+            tally.samples / (samples or math.inf),
+            self.elapsed / (max_time or math.inf),
+            min((rtol or 0) / error, 1) ** 2 if error else 0,
+        )
+        self.progress.update(done, f"±{100 * error:.2g}%" if error < 1 else "")

@@ -1,0 +1,109 @@
+"""Drawing from a source in rounds, here or on an executor.
+
+The sizes of the rounds, and of the chunks whose evidence is added up, follow from the evidence so
+far. So the result is the same to the last bit wherever the chunks are drawn.
+"""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+
+from perfrs import _core
+from perfrs._engine.evidence import Evidence
+from perfrs._engine.remote import in_order
+from perfrs._engine.run import Run
+from perfrs._engine.sources import ReplicationSource, Source
+from perfrs._engine.tally import Tally
+
+_CHUNK_WORK = 2.5e8
+_FEWEST_TASKS = 8
+_MOST_CHUNKS_PER_TASK = 8
+_MOST_GROWTH = 8
+"""A forecast from few samples is rough, so one round multiplies their number by at most this."""
+_GRACE = 0.25
+"""Seconds past the deadline to wait for workers to hand in what they have."""
+
+
+class Sampling:
+    def __init__(self, run: Run, source: Source, *purpose: object) -> None:
+        self.run, self.source, self.purpose = run, source, purpose
+        self.evidence: Evidence | None = None
+        self.drawn = 0
+        self.seconds = 0.0
+
+    def restarted(self) -> "Sampling":
+        """Independent of what this one has drawn."""
+        return Sampling(self.run, self.source, *self.purpose, "again")
+
+    @property
+    def work_per_sample(self) -> float:
+        return self.evidence.work / self.evidence.samples if self.evidence else math.inf
+
+    def pilot(self, work: float) -> None:
+        """Draws here, for about `work`, and at least enough to tell the spread."""
+        blocks = 6 if isinstance(self.source, ReplicationSource) else 1
+        if not self.drawn:
+            self._extend(blocks * self.source.block_size, None, remote=False)
+        self._extend(self._whole_blocks(work / self.work_per_sample), None, remote=False)
+
+    def next_round(self, tally_of: Callable[[], Tally]) -> None:
+        """Draws as many more as the limits seem to need."""
+        samples, rtol = self.run.limits.samples, self.run.limits.rtol
+        wanted = float(_MOST_GROWTH * self.drawn)
+        if rtol:
+            wanted = min(wanted, max(1.03 * tally_of().samples_for(rtol), 1.1 * self.drawn))
+        elif samples and self.drawn:
+            wanted = samples
+        stop = self._whole_blocks(max(wanted, 2 * self.source.block_size))
+        self._extend(min(stop, samples or stop), tally_of, remote=True)
+
+    def _whole_blocks(self, samples: float) -> int:
+        return -(-math.ceil(samples) // self.source.block_size) * self.source.block_size
+
+    def _extend(self, stop: int, tally_of: Callable[[], Tally] | None, remote: bool) -> None:
+        if stop <= self.drawn:
+            return
+        began = time.perf_counter()
+        size = self._whole_blocks(_CHUNK_WORK / self.work_per_sample) or stop
+        for evidence in self._draw(range(self.drawn, stop, size), remote):
+            if evidence is not None:
+                self.evidence = evidence if self.evidence is None else self.evidence + evidence  # type: ignore[operator]
+            if tally_of is not None and self.run.progress is not None:
+                self.run.report(tally_of())
+        self.drawn = stop
+        self.seconds += time.perf_counter() - began
+
+    def _draw(self, starts: range, remote: bool) -> Iterator[Evidence | None]:
+        run, key = self.run, self.run.key(*self.purpose)
+        if run.executor is None or not remote:
+            yield from _chunks(self.source, run.crew, key, starts, starts.stop)
+            return
+        each = min(max(len(starts) // _FEWEST_TASKS, 1), _MOST_CHUNKS_PER_TASK)
+        tasks = (
+            partial(
+                _draw_task, self.source, run.seconds_left, key, starts[i : i + each], starts.stop
+            )
+            for i in range(0, len(starts), each)
+            if not run.expired
+        )
+        for chunks in in_order(run.executor, tasks, lambda: (run.seconds_left or 0) < -_GRACE):
+            yield from chunks
+            if run.expired:
+                return
+
+
+def _chunks(
+    source: Source, crew: _core.Crew, key: int, starts: range, stop: int
+) -> Iterator[Evidence]:
+    for start in starts:
+        evidence = source.draw(crew, key, start, min(start + starts.step, stop))
+        if evidence is None:
+            return
+        yield evidence
+
+
+def _draw_task(
+    source: Source, seconds: float | None, key: int, starts: range, stop: int
+) -> list[Evidence]:
+    return list(_chunks(source, _core.Crew(1, seconds), key, starts, stop))

@@ -1,0 +1,21 @@
+"""From component numbers back to the user's links, nodes and risk groups."""
+
+from collections.abc import Hashable
+from typing import Literal
+
+from perfrs.scenario import Scenario
+
+Kind = Literal["link", "node", "risk_group"]
+
+
+def component_at(scenario: Scenario, index: int) -> tuple[Kind, Hashable]:
+    """A link is `(u, v, key)`, a node its key, and a risk group its name or else "group 1", ..."""
+    if index < len(scenario.links):
+        return "link", scenario.links[index]
+    index -= len(scenario.links)
+    if scenario._arrays.nodes_fail:
+        if index < len(scenario.nodes):
+            return "node", scenario.nodes[index]
+        index -= len(scenario.nodes)
+    name = scenario.risk_groups[index].name
+    return "risk_group", f"group {index + 1}" if name is None else name

@@ -1,0 +1,150 @@
+"""What each component costs, from one run.
+
+Birnbaum importance is the derivative of the value by a component's failure probability q. What was
+settled is differentiated exactly. For what was sampled, a state counts 1/q if the component is down
+in it and −1/(1 − q) if it is up. The gain is q times the derivative.
+"""
+
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from perfrs._arrays import Floats
+from perfrs._engine.evidence import Counts, Replications
+from perfrs._engine.tally import Tally
+from perfrs._session import Conditional, Session, answer, result_of
+from perfrs.analysis.components import Kind, component_at
+from perfrs.analysis.records import Records
+from perfrs.analysis.variants import with_chance
+from perfrs.errors import InputError
+from perfrs.methods.partition import PartitionRoute
+from perfrs.methods.race import Solution
+from perfrs.methods.solve import Solver
+from perfrs.result import Result
+from perfrs.scenario import Scenario
+
+
+@dataclass(frozen=True)
+class Importance:
+    """One component's part in the value. The errors are standard errors."""
+
+    component: Hashable
+    """A link's `(u, v, key)`, a node's key, or a risk group's name."""
+    kind: Kind
+    gain: float
+    """The value now minus the value if it never failed."""
+    gain_error: float
+    birnbaum: float
+    """The value with it down minus the value with it up."""
+    birnbaum_error: float
+
+
+class Importances(Records[Importance]):
+    """The components, largest gain first. `result` is the scenario's own, from the same run."""
+
+    def __init__(self, scenario: Scenario, records: Iterable[Importance], result: Result) -> None:
+        super().__init__(scenario, records)
+        self.result = result
+
+    def rows(self) -> list[dict[str, Any]]:
+        """One flat record per component, for `pandas.DataFrame` or `csv.DictWriter`."""
+        return [dict(vars(record)) for record in self]
+
+
+def rank(session: Session, scenario: Scenario) -> tuple[Importances, list[Result]]:
+    """Also returns every result that went into the ranking."""
+    if isinstance(session.method, Conditional):
+        raise InputError("importance cannot use the method 'conditional'; use 'auto'")
+    arrays = scenario._arrays
+    kinds = [component_at(scenario, index) for index in range(len(arrays.failure))]
+    listed = [i for i, (kind, _) in enumerate(kinds) if kind != "node" or arrays.failure[i] > 0]
+    certain = [i for i in listed if not arrays.failure[i] * arrays.reliability[i]]
+
+    run = session.new_run(share_of_time=0.5 if certain else 1.0)
+    run.by_component = True
+    solver = Solver(session.method, run, arrays, scenario.values)
+    solution = solver.solve()
+    results = [result_of(solution, solver)]
+    birnbaum, error = _birnbaum(solver, solution)
+
+    if solution.method != "frontier":
+        # No state has these components the other way, so each takes a run of its own.
+        flipped = (
+            with_chance(scenario, i, arrays.reliability[i], arrays.failure[i]) for i in certain
+        )
+        results += session.run_all([partial(answer, session.method, each) for each in flipped])
+        for index, other in zip(certain, results[1:], strict=True):
+            now, then = results[0]._value, other._value
+            change = (then.origin - now.origin) + (then.offset - now.offset)
+            birnbaum[index] = -change if arrays.failure[index] else change
+            error[index] = np.hypot(now.standard_error, then.standard_error)
+
+    # No difference between two values can be off by more than their range.
+    error = np.minimum(error, max(scenario.values) - min(scenario.values))
+    columns = (
+        np.column_stack([arrays.failure * birnbaum, arrays.failure * error, birnbaum, error]) + 0.0
+    )
+    records = [Importance(kinds[i][1], kinds[i][0], *columns[i].tolist()) for i in listed]
+    records.sort(key=lambda record: -record.gain)
+    return Importances(scenario, records, results[0]), results
+
+
+def _birnbaum(solver: Solver, solution: Solution) -> tuple[Floats, Floats]:
+    """Per component of the scenario, with standard errors. Certain ones may be wrong."""
+    tally, route, arrays = solution.tally, solution.route, solver.arrays
+    count = len(arrays.failure)
+    swept = solver.connectivity.birnbaum if solver.connectivity else None
+    if solution.method == "frontier" and swept is not None and tally.exact:
+        return swept * (tally.values[1] - tally.values[0]), np.zeros(count)
+    if route is None:
+        return np.zeros(count), np.full(count, 0.0 if tally.exact else np.inf)
+
+    if isinstance(route, PartitionRoute) and not tally.exact:
+        tally = replace(tally, evidence=route.current_evidence())
+    weights, cut_weight = tally.sampled_weights(tally.values)
+    down, up = arrays.failure, arrays.reliability
+    if solver.problem is not None:
+        down, up = map(np.array, solver.problem.reduced.chances())
+    gain, error = _sampled_gains(tally, weights, down, up)
+    with np.errstate(over="ignore"):
+        birnbaum = np.divide(gain, down, out=np.zeros_like(down), where=down > 0)
+        error = np.divide(error, down, out=np.zeros_like(down), where=down > 0)
+    if isinstance(route, PartitionRoute):
+        birnbaum += np.array(route.cells.derivatives(solver.run.crew.renewed(None), weights))
+
+    if solver.problem is not None:
+        origins = [origin or (len(down), 0.0) for origin in solver.problem.reduced.origins(arrays)]
+        merged_into, factor = map(np.array, zip(*origins, strict=True))
+        birnbaum, error = (np.append(each, 0.0)[merged_into] * factor for each in (birnbaum, error))
+    if cut_weight and swept is not None:
+        birnbaum += cut_weight * swept
+    return birnbaum, error
+
+
+def _sampled_gains(
+    tally: Tally, weights: list[float], down: Floats, up: Floats
+) -> tuple[Floats, Floats]:
+    evidence = tally.evidence
+    if tally.exact or evidence is None:
+        return np.zeros_like(down), np.full_like(down, 0.0 if tally.exact else np.inf)
+    if isinstance(evidence, Replications):
+        return evidence.means_and_errors(slice(1 + len(weights), None))
+    return _counted_gains(
+        evidence, weights, np.divide(down, up, out=np.zeros_like(down), where=up > 0)
+    )
+
+
+def _counted_gains(counts: Counts, weights: list[float], odds: Floats) -> tuple[Floats, Floats]:
+    unit = max(map(abs, weights)) or 1.0
+    worth = np.array(weights)[:, None] / unit
+    down = counts.down.reshape(len(weights), -1) / counts.samples
+    up = np.array(counts.regions)[:, None] / counts.samples - down
+    mean = (worth * (down - odds * up)).sum(axis=0)
+    variance = np.maximum((worth**2 * (down + odds**2 * up)).sum(axis=0) - mean**2, 0)
+    # As for the value, allow for one costly sample that has not been drawn.
+    variance += np.maximum(odds, 1) ** 2 / counts.samples
+    scale = unit * sum(counts.masses.open)
+    return scale * mean, scale * np.sqrt(variance / counts.samples)

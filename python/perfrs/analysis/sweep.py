@@ -1,0 +1,137 @@
+"""One result for each uniform link probability.
+
+The reductions, a frontier sweep and the partition's cells hold whatever the probabilities are. So
+they are made once, for a few points across the range, and every point starts from them.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+from perfrs import _core
+from perfrs._engine.remote import Rebuildable
+from perfrs._engine.run import Run
+from perfrs._numbers import probability_pair, sequence
+from perfrs._session import Job, Session, answer, result_of
+from perfrs.analysis.records import Records
+from perfrs.analysis.rows import result_row
+from perfrs.analysis.variants import with_chance
+from perfrs.errors import InputError
+from perfrs.methods.options import Auto, Frontier, Partition
+from perfrs.methods.partition import Head, History, PartitionRoute
+from perfrs.methods.problem import Problem
+from perfrs.methods.race import Race
+from perfrs.methods.solve import Solver
+from perfrs.result import Result
+from perfrs.scenario import Scenario
+
+
+class Sweep(Records[Result]):
+    """The results in the order asked. `failure` and `reliability` hold each one's link probability."""
+
+    def __init__(
+        self, scenario: Scenario, results: Iterable[Result], chances: Sequence[tuple[float, float]]
+    ) -> None:
+        super().__init__(scenario, results)
+        self.failure = tuple(failure for failure, _ in chances)
+        self.reliability = tuple(reliability for _, reliability in chances)
+
+    def rows(self) -> list[dict[str, Any]]:
+        """One flat record per point, for `pandas.DataFrame` or `csv.DictWriter`."""
+        return [
+            {"failure": q, "reliability": p, **result_row(result, self.scenario.region_names)}
+            for q, p, result in zip(self.failure, self.reliability, self, strict=True)
+        ]
+
+
+@dataclass(frozen=True)
+class _SharedTree:
+    built: Rebuildable[tuple[_core.Reduced, _core.Partition]]
+    history: History
+    spent: float
+
+
+def run(
+    session: Session,
+    scenario: Scenario,
+    failure: Iterable[float] | None,
+    reliability: Iterable[float] | None,
+) -> Sweep:
+    if (failure is None) == (reliability is None):
+        raise InputError("sweep takes exactly one of failure=[...] and reliability=[...]")
+    name, given = ("failure", failure) if reliability is None else ("reliability", reliability)
+    numbers = sequence(given, name, "[0.001, 0.01]")
+    if not numbers:
+        raise InputError(f"{name} is empty; give at least one probability")
+    pairs = (probability_pair(number, f"Each {name} of a sweep") for number in numbers)
+    chances = [(this, other) if name == "failure" else (other, this) for this, other in pairs]
+    links = slice(len(scenario.links))
+    points = {chance: with_chance(scenario, links, *chance) for chance in chances}
+
+    jobs: dict[tuple[float, float], Job] = {
+        c: partial(answer, session.method, s) for c, s in points.items()
+    }
+    # A probability of 0 or 1 changes what can be reduced, so such a point goes alone.
+    uncertain = sorted((chance for chance in points if all(chance)), reverse=True)
+    if isinstance(session.method, Auto | Partition | Frontier) and len(uncertain) > 1:
+        shared = _sharing_jobs(session, session.method, [points[chance] for chance in uncertain])
+        jobs |= zip(uncertain, shared, strict=True)
+    results = dict(zip(jobs, session.run_all(list(jobs.values())), strict=True))
+    return Sweep(scenario, (results[chance] for chance in chances), chances)
+
+
+def _sharing_jobs(
+    session: Session, method: Auto | Partition | Frontier, points: list[Scenario]
+) -> list[Job]:
+    """Does the shared set-up. The points come with the commonest failures first."""
+    if not isinstance(method, Frontier):
+        # A point that grows the tree further works on a copy.
+        method = replace(method, max_memory=max(method.max_memory / 2, 1e5))
+    arrays = [point._arrays for point in points]
+    first = Solver(method, session.new_run(share_of_time=0.5), arrays[0], points[0].values)
+    race, tree = first.start(arrays[1:]), None
+    for probe in dict.fromkeys([0, len(points) // 2, len(points) - 1]):
+        if probe and tree and first.problem:
+            problem = first.problem.repriced(arrays[probe])
+            outcome = _outcomes(first, len(points))[probe]
+            race = replace(
+                first,
+                arrays=arrays[probe],
+                problem=problem,
+                head=tree.head(),
+                outcome=outcome,
+                connectivity=None,
+            ).start()
+        if not isinstance(race, Race):
+            break
+        race.shares = len(points) // 3 + 1
+        race.set_up()
+        assert isinstance(race.routes[0], PartitionRoute)
+        tree = race.routes[0]
+
+    shared = None
+    if tree and first.problem and not first.run.expired:
+        built = Rebuildable((first.problem.reduced, tree.cells), tree.history.replay)
+        shared = _SharedTree(built, tree.history, tree.spent)
+    outcomes = _outcomes(first, len(points))
+    return [partial(_answer, method, p, shared, o) for p, o in zip(points, outcomes, strict=True)]
+
+
+def _outcomes(solver: Solver, count: int) -> Sequence[tuple[float, float] | None]:
+    return (solver.connectivity and solver.connectivity.outcomes) or [None] * count
+
+
+def _answer(
+    method: Auto | Partition | Frontier,
+    point: Scenario,
+    shared: _SharedTree | None,
+    outcome: tuple[float, float] | None,
+    run: Run,
+) -> Result:
+    solver = Solver(method, run, point._arrays, point.values, outcome=outcome)
+    if shared is not None:
+        reduced, cells = shared.built.get(run.crew)
+        solver.problem = Problem(point._arrays, point.values, reduced.repriced(point._arrays))
+        solver.head = Head(cells, shared.history, shared.spent)
+    return result_of(solver.solve(), solver)

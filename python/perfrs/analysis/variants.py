@@ -1,0 +1,29 @@
+"""Scenarios that differ from a checked one in a single respect, and share the rest with it."""
+
+import copy
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from perfrs.scenario import Scenario
+
+
+def between(scenario: Scenario, terminals: Sequence[int]) -> Scenario:
+    """With other terminals, given by node number."""
+    variant = _with_arrays(scenario, terminals=np.array(terminals, dtype=np.uint32))
+    vars(variant)["terminals"] = tuple(scenario.nodes[index] for index in terminals)
+    return variant
+
+
+def with_chance(scenario: Scenario, components: int | slice, down: float, up: float) -> Scenario:
+    failure, reliability = scenario._arrays.failure.copy(), scenario._arrays.reliability.copy()
+    failure[components], reliability[components] = down, up
+    return _with_arrays(scenario, failure=failure, reliability=reliability)
+
+
+def _with_arrays(scenario: Scenario, **changes: Any) -> Scenario:
+    variant = copy.copy(scenario)
+    vars(variant)["_arrays"] = replace(scenario._arrays, **changes)
+    return variant

@@ -1,0 +1,229 @@
+"""`Estimator`: how a scenario is answered, and for how long."""
+
+import math
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import Executor
+from contextlib import contextmanager
+from dataclasses import KW_ONLY, dataclass
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from perfrs import _core
+from perfrs._engine.progress import progress_bar
+from perfrs._engine.run import DEFAULT_RTOL, Limits
+from perfrs._session import Conditional, Method, Session, answer
+from perfrs.analysis import causes, importance, pairs, sweep
+from perfrs.errors import ConvergenceWarning, InputError
+from perfrs.methods.options import Auto, Frontier, Partition
+from perfrs.result import Result
+from perfrs.scenario import Scenario
+
+_DEFAULT_MAX_TIME = 60.0
+_MOST_SAMPLES = 2**62
+_MOST_THREADS = 1024
+METHODS: dict[str, Method] = {
+    "auto": Auto(),
+    "crude": "crude",
+    "conditional": Conditional(),
+    "partition": Partition(),
+    "frontier": Frontier(),
+    "splitting": "splitting",
+}
+
+
+@dataclass(frozen=True)
+class Estimator:
+    """Estimates a scenario's expected value and the probability of each of its regions.
+
+    A run stops at the first limit that it reaches. With none given: ``rtol=0.01, max_time=60``.
+
+    Parameters
+    ----------
+    method : str or Auto, Conditional, Partition, Frontier
+        "auto", "crude", "conditional", "partition", "frontier" or "splitting", or an object that
+        holds a method's settings.
+    samples : int, optional
+        How many samples to draw. None are drawn if the answer turns out exact.
+    rtol : float, optional
+        The half-width of the 95% interval, relative to the smaller of the value and its distance
+        from the intact network's value. 0 asks for the exact answer. Alone, it keeps the 60 s.
+    max_time : float, optional
+        Seconds, for the whole call. Alone, all of them are used unless the answer is exact.
+    rng : optional
+        Whatever `numpy.random.default_rng` takes. It fixes the result, whatever the threads and
+        the executor, unless time runs out.
+    threads : int, optional
+        By default, one per processor that this process may use.
+    progress : bool, optional
+        A progress bar on stderr after the first second. By default, in a terminal or notebook.
+    executor : concurrent.futures.Executor, optional
+        Spreads samples, sweep points and pairs over its workers, in tasks of one thread each.
+
+    Examples
+    --------
+    >>> import perfrs
+    >>> result = perfrs.Estimator(rtol=0).run(perfrs.datasets.antel(0.99))
+    >>> round(result.value, 9), result.exact
+    (0.334558744, True)
+    """
+
+    method: str | Auto | Conditional | Partition | Frontier = "auto"
+    _: KW_ONLY
+    samples: int | None = None
+    rtol: float | None = None
+    max_time: float | None = None
+    rng: Any = None
+    threads: int | None = None
+    progress: bool | None = None
+    executor: Executor | None = None
+
+    def __post_init__(self) -> None:
+        known = self.method in METHODS if isinstance(self.method, str) else False
+        if not known and not isinstance(self.method, Auto | Conditional | Partition | Frontier):
+            raise InputError(
+                f"method is {self.method!r}; give one of {', '.join(map(repr, METHODS))}, "
+                "or an object such as Conditional()"
+            )
+        checked = {
+            "samples": _whole("samples", self.samples, _MOST_SAMPLES),
+            "threads": _whole("threads", self.threads, _MOST_THREADS),
+            "rtol": _real("rtol", self.rtol, "0 or more, such as 0.01 for 1%", zero=True),
+            "max_time": _real("max_time", self.max_time, "of seconds above 0", zero=False),
+        }
+        for name, number in checked.items():
+            object.__setattr__(self, name, number)
+        if self.rtol == math.inf:
+            raise InputError("rtol is inf; give a finite number, such as 0.01 for 1%")
+        if self.progress not in (None, True, False):
+            raise InputError(f"progress is {self.progress!r}; give True, False or None")
+        if self.executor is not None and not isinstance(self.executor, Executor):
+            raise InputError(
+                f"executor is a {type(self.executor).__name__}; give a concurrent.futures.Executor, "
+                "such as a Dask client's get_executor()"
+            )
+        _generator(self.rng)
+
+    def run(self, scenario: Scenario) -> Result:
+        """The expected value and the regions' probabilities.
+
+        If time runs out, the result has ``converged=False`` and a `ConvergenceWarning` is given.
+        """
+        with self._session(scenario) as session:
+            result = answer(session.method, scenario, session.new_run())
+        _warn_if_short([result])
+        return result
+
+    def importance(self, scenario: Scenario) -> importance.Importances:
+        """What each link, node and risk group costs, largest gain first.
+
+        The limits apply to the scenario's value. The gains come from the same samples, and their
+        errors are seldom larger than the value's.
+        """
+        with self._session(scenario) as session:
+            ranking, results = importance.rank(session, scenario)
+        _warn_if_short(results)
+        return ranking
+
+    def causes(self, scenario: Scenario, count: int = 5) -> tuple[causes.Cause, ...]:
+        """For each degraded region, the `count` likeliest combinations of failures that lead to it.
+
+        Every failure in a combination is needed. The search is the same whatever the method.
+        """
+        wanted = _whole("count", count, 10**6) or 1
+        with self._session(scenario) as session:
+            return causes.search(session.new_run(), scenario, wanted)
+
+    def sweep(
+        self,
+        scenario: Scenario,
+        *,
+        failure: Iterable[float] | None = None,
+        reliability: Iterable[float] | None = None,
+    ) -> sweep.Sweep:
+        """One result for each probability, given to every link. Nodes and groups keep theirs."""
+        with self._session(scenario) as session:
+            results = sweep.run(session, scenario, failure, reliability)
+        _warn_if_short(results)
+        return results
+
+    def pairs(self, scenario: Scenario) -> pairs.Pairs:
+        """One result for each pair of terminals; on a directed network, for each ordered pair."""
+        with self._session(scenario) as session:
+            results = pairs.run(session, scenario)
+        _warn_if_short(list(results.values()))
+        return results
+
+    @contextmanager
+    def _session(self, scenario: object) -> Iterator[Session]:
+        if not isinstance(scenario, Scenario):
+            raise InputError(
+                f"scenario is a {type(scenario).__name__}; give a perfrs.Scenario(network, terminals, ...)"
+            )
+        limits = Limits(self.samples, self.rtol, self.max_time)
+        if self.samples is None and self.max_time is None:
+            limits = Limits(
+                None, DEFAULT_RTOL if self.rtol is None else self.rtol, _DEFAULT_MAX_TIME
+            )
+        # 53 bits survive a JSON reader that has only floats.
+        seed = int(
+            self.rng if isinstance(self.rng, Integral) else _generator(self.rng).integers(2**53)
+        )
+        method = METHODS[self.method] if isinstance(self.method, str) else self.method
+        crew = _core.Crew(self.threads or 0, None)
+        with progress_bar(self.progress) as progress:
+            yield Session(method, limits, self.max_time, seed, crew, self.executor, progress)
+
+
+def _whole(name: str, number: object, most: int) -> int | None:
+    if number is None:
+        return None
+    if (
+        isinstance(number, bool)
+        or not isinstance(number, Real)
+        or not 1 <= float(number) <= most
+        or number % 1
+    ):
+        raise InputError(f"{name} is {number!r}; give a whole number from 1 to {most:.4g}")
+    return math.floor(number)
+
+
+def _real(name: str, number: object, wanted: str, zero: bool) -> float | None:
+    if number is None:
+        return None
+    if (
+        isinstance(number, bool)
+        or not isinstance(number, Real)
+        or not (float(number) > 0 or (zero and number == 0))
+    ):
+        raise InputError(f"{name} is {number!r}; give a number {wanted}")
+    return float(number)
+
+
+def _generator(rng: Any) -> np.random.Generator:
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"rng is {rng!r} ({error}); give a whole number of 0 or more, a numpy Generator, or None"
+        ) from None
+
+
+def _warn_if_short(results: Sequence[Result]) -> None:
+    short = [result for result in results if not result.converged]
+    if not short:
+        return
+    low, high = short[0].confidence_interval()
+    what = (
+        f"{len(short)} of {len(results)} results; the first has"
+        if len(results) > 1
+        else "the result; it has"
+    )
+    warnings.warn(
+        f"time ran out before reaching the precision or sample count asked for {what} the 95% interval "
+        f"[{low:.6g}, {high:.6g}]. Raise max_time, or ask for less",
+        ConvergenceWarning,
+        stacklevel=3,
+    )

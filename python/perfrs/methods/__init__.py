@@ -1,0 +1,1 @@
+"""The methods: their settings, their set-up, and the choice between them."""

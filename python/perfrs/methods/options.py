@@ -1,0 +1,54 @@
+"""The methods that have settings, as objects to pass to `Estimator`."""
+
+import numbers
+from dataclasses import dataclass
+
+from perfrs.errors import InputError
+
+_SMALLEST_MEMORY = 100_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Capped:
+    max_memory: float = 2e9
+
+    def __post_init__(self) -> None:
+        cap: object = self.max_memory
+        if not isinstance(cap, numbers.Real) or not float(cap) >= _SMALLEST_MEMORY:
+            raise InputError(
+                f"max_memory is {cap!r}; give a number of bytes, at least {_SMALLEST_MEMORY:,}, "
+                "such as 5e8 for 500 MB"
+            )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Auto(_Capped):
+    """The exact answer when that is cheap, and otherwise the cheapest way to the precision.
+
+    Parameters
+    ----------
+    max_memory : float
+        Bytes that the cells of `partition` and the states of `frontier` may take together.
+    """
+
+
+@dataclass(frozen=True, kw_only=True)
+class Partition(_Capped):
+    """Settle the likeliest combinations of failures exactly, and sample the others.
+
+    Parameters
+    ----------
+    max_memory : float
+        Bytes that the cells may take. At the cap, splitting them stops and sampling takes over.
+    """
+
+
+@dataclass(frozen=True, kw_only=True)
+class Frontier(_Capped):
+    """Exact connectivity of an undirected network whose links and nodes fail.
+
+    Parameters
+    ----------
+    max_memory : float
+        Bytes that the states may take. A network that needs more is refused.
+    """

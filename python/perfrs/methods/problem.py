@@ -1,0 +1,31 @@
+"""A scenario after reductions: where `partition`, `splitting` and `auto` start."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from perfrs import _core
+from perfrs._arrays import Arrays
+
+
+def reduce(arrays: Arrays, crew: _core.Crew, merge: bool = True) -> _core.Reduced:
+    return _core.Reduced(crew, arrays.model(), merge)
+
+
+def possible_regions(extremes: tuple[int, int] | None, values: Sequence[float]) -> range:
+    """All of them, if time ran out before the best and the worst were found."""
+    return range(len(values)) if extremes is None else range(extremes[0], extremes[1] + 1)
+
+
+@dataclass(frozen=True)
+class Problem:
+    arrays: Arrays
+    values: Sequence[float]
+    reduced: _core.Reduced
+
+    @property
+    def possible(self) -> range:
+        return possible_regions(self.reduced.region_range, self.values)
+
+    def repriced(self, arrays: Arrays) -> "Problem":
+        """Under other probabilities. Those that were 0 or 1 must stay so, and no others."""
+        return replace(self, arrays=arrays, reduced=self.reduced.repriced(arrays))

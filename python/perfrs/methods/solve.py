@@ -1,0 +1,107 @@
+"""From a method and a question to a solution."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Literal
+
+from perfrs import _core
+from perfrs._arrays import Arrays
+from perfrs._engine.run import Run
+from perfrs._engine.tally import Tally
+from perfrs.methods import frontier
+from perfrs.methods.auto import CHEAP, AutoRace
+from perfrs.methods.options import Auto, Frontier, Partition
+from perfrs.methods.partition import Head, PartitionRoute
+from perfrs.methods.problem import Problem, possible_regions, reduce
+from perfrs.methods.race import Race, Solution
+from perfrs.methods.route import Route
+from perfrs.methods.splitting import SplittingRoute
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """A method that has nothing left to decide: it only builds its sampler."""
+
+    name: str
+    recipe: Callable[[_core.Crew], _core.Sampler]
+
+
+Plan = Auto | Partition | Frontier | Prepared | Literal["crude", "splitting"]
+
+
+@dataclass
+class Solver:
+    """The steps of one solution, kept so that a sweep or importance can build on them."""
+
+    plan: Plan
+    run: Run
+    arrays: Arrays
+    values: Sequence[float]
+    problem: Problem | None = None
+    head: Head | None = None
+    connectivity: frontier.Connectivity | None = None
+    outcome: tuple[float, float] | None = None
+    """The probabilities of connected and cut off, if they are known."""
+
+    def solve(self) -> Solution:
+        race = self.start()
+        return race if isinstance(race, Solution) else race.finish()
+
+    def start(self, points: Sequence[Arrays] = ()) -> Race | Solution:
+        """A frontier sweep, if one is made, is solved for the further `points` as well."""
+        plan = self.plan
+        if isinstance(plan, Prepared):
+            return self._sampling_only(plan)
+        if plan == "crude":
+            return self._sampling_only(Prepared("crude", partial(_crude, self.arrays)))
+        if isinstance(plan, Frontier | Auto):
+            self._sweep_frontier(plan, [self.arrays, *points])
+            if isinstance(plan, Frontier) or (self.outcome and len(self.values) == 2):
+                return Solution(frontier.tally_of(self.outcome, self.values), "frontier")
+
+        if self.problem is None:
+            self.problem = Problem(self.arrays, self.values, reduce(self.arrays, self.run.crew))
+        possible = self.problem.possible
+        if len(possible) == 1:
+            return self._certain(possible[0], "splitting" if plan == "splitting" else "partition")
+        if isinstance(plan, Auto):
+            race = AutoRace(self.run, self.problem, plan.max_memory, self.connectivity, self.head)
+            if self.outcome is not None:
+                race.adopt(self.outcome)
+            return race
+        if isinstance(plan, Partition):
+            tree = PartitionRoute(self.run, self.problem, plan.max_memory, self.head)
+            if self.head is not None:
+                tree.pilot(0)
+            return Race(self.run, self.values, possible, [tree])
+        return Race(self.run, self.values, possible, [SplittingRoute(self.run, self.problem)])
+
+    def _sweep_frontier(self, plan: Auto | Frontier, points: Sequence[Arrays]) -> None:
+        if self.outcome is not None:
+            return
+        if isinstance(plan, Frontier):
+            self.connectivity = frontier.solve_alone(self.run, points, plan.max_memory)
+        elif frontier.obstacle(self.arrays) is None:
+            self.connectivity = frontier.Connectivity(self.run.crew, points)
+            if self.connectivity.work <= (CHEAP if len(self.values) == 2 else CHEAP / 20):
+                self.connectivity.solve(self.run, plan.max_memory, patient=False)
+        if self.connectivity is not None and self.connectivity.outcomes is not None:
+            self.outcome = self.connectivity.outcomes[0]
+
+    def _sampling_only(self, prepared: Prepared) -> Race | Solution:
+        sampler = prepared.recipe(self.run.crew)
+        possible = possible_regions(sampler.region_range(self.run.crew), self.values)
+        if len(possible) == 1:
+            return self._certain(possible[0], prepared.name)
+        route = Route(prepared.name, self.run)
+        route.sample_from(sampler, prepared.recipe)
+        return Race(self.run, self.values, possible, [route])
+
+    def _certain(self, region: int, name: str) -> Solution:
+        probabilities = [float(r == region) for r in range(len(self.values))]
+        return Solution(Tally.settled(self.values, probabilities), name)
+
+
+def _crude(arrays: Arrays, crew: _core.Crew) -> _core.Sampler:
+    return _core.Sampler.crude(crew, arrays.model())

@@ -1,0 +1,78 @@
+"""The splitting route: learn cutsets from pilot runs, then replicate."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from perfrs import _core
+from perfrs._arrays import Arrays
+from perfrs._engine.evidence import POPULATION
+from perfrs._engine.remote import Rebuildable
+from perfrs._engine.run import DEFAULT_RTOL, Run
+from perfrs._engine.sampling import Sampling
+from perfrs._engine.sources import ReplicationSource
+from perfrs.methods.problem import Problem, reduce
+from perfrs.methods.route import Route
+
+_FEWEST_RUNS = 4
+"""Enough for one run of every kind."""
+_PILOT_SHARE = 0.25
+
+
+def _rebuild(
+    arrays: Arrays,
+    regions: list[int],
+    keys: tuple[int, int],
+    rounds: Sequence[range],
+    crew: _core.Crew,
+) -> _core.Splitting:
+    splitting = _core.Splitting(crew, reduce(arrays, crew), regions, keys[0])
+    for runs in rounds:
+        splitting = splitting.learned(crew, keys[1], runs.start, runs.stop)
+    return splitting
+
+
+class SplittingRoute(Route):
+    def __init__(self, run: Run, problem: Problem, skip_last: bool = False) -> None:
+        """With `skip_last`, the last region is known exactly and is not estimated."""
+        super().__init__("splitting", run)
+        self.problem, self.skip_last = problem, skip_last
+        self.improvable = True
+        last = len(problem.values) - 1
+        self._regions = [r for r in problem.possible[1:] if not (skip_last and r == last)]
+        self._keys = run.key("ladder"), run.key("cutsets")
+        self.core = _core.Splitting(run.crew, problem.reduced, self._regions, self._keys[0])
+        self.spent = float(self.core.work)
+        self._rounds: list[range] = []
+        self._run_work = self.spent + 1
+
+    def improve(self, work: float) -> None:
+        start = self._rounds[-1].stop if self._rounds else 0
+        runs = range(start, start + max(_FEWEST_RUNS, int(work / self._run_work)))
+        before = np.array(self.core.explained())
+        self.core = self.core.learned(self.run.crew, self._keys[1], runs.start, runs.stop)
+        self._rounds.append(runs)
+        self._run_work = self.core.work / len(runs) + 1
+        self.spent += self.core.work
+
+        # Learning ends when a round adds a share that is small beside the precision asked.
+        worth = np.abs(
+            np.array(self.problem.values) - self.problem.values[self.problem.possible[0]]
+        )
+        after = np.array(self.core.explained())
+        gained, known = float((worth * (after - before)).sum()), float((worth * after).sum())
+        self.improvable = gained > 0.1 * (self.run.limits.rtol or DEFAULT_RTOL) * known
+        self.outdated = self.evidence
+        self.sampling = Sampling(self.run, self._source(), self.name, len(self._rounds))
+        self.sampling.pilot(_PILOT_SHARE * self.core.work)
+        self.spent += self.sampling.evidence.work if self.sampling.evidence else POPULATION
+
+    def _source(self) -> ReplicationSource:
+        problem, odds = self.problem, None
+        if self.run.by_component:
+            down, up = map(np.array, problem.reduced.chances())
+            odds = np.divide(down, up, out=np.zeros_like(down), where=up > 0)
+        recipe = partial(_rebuild, problem.arrays, self._regions, self._keys, tuple(self._rounds))
+        shippable = Rebuildable(self.core, recipe)
+        return ReplicationSource(shippable, problem.values, problem.possible.start, odds)
