@@ -1,9 +1,11 @@
 """How likely the sites of a network are to be near, far or cut off, and what that costs."""
 
-from perfrs import datasets
+from perfrs import availability, datasets
 from perfrs._core import __version__
 from perfrs.errors import ConvergenceWarning, InputError, InputWarning, PerfrsError, PerfrsWarning
 from perfrs.estimator import Estimator
+from perfrs.io.network import read_network
+from perfrs.io.scenario_file import read_scenario
 from perfrs.methods.options import Auto, Frontier, Partition
 from perfrs.result import Result
 from perfrs.scenario import RiskGroup, Scenario
@@ -22,5 +24,8 @@ __all__ = [
     "RiskGroup",
     "Scenario",
     "__version__",
+    "availability",
     "datasets",
+    "read_network",
+    "read_scenario",
 ]

@@ -1,6 +1,6 @@
 """One value per link or node, taken from a graph's attributes and checked."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import chain
 from typing import Any
@@ -12,7 +12,19 @@ from perfrs._numbers import complement, non_negative, parse_number, probability_
 from perfrs._wording import counted, listed, listed_values, shown, suggestion
 from perfrs.errors import InputError
 
-Record = Mapping[Any, Any]
+Record = dict[Any, Any]
+
+
+class Unclear(str):
+    """Text from a file that could mean two numbers. It is an error only if it is used."""
+
+    reason: str
+
+    @classmethod
+    def because(cls, text: str, reason: str) -> "Unclear":
+        unclear = cls(text)
+        unclear.reason = reason
+        return unclear
 
 
 def attribute_names(records: Iterable[Record]) -> list[str]:
@@ -63,6 +75,10 @@ class Attributes:
         """An attribute's values. Files often hold numbers as text, so such text is converted."""
         values = [record.get(name) for record in self.records]
         for index, value in enumerate(values):
+            if isinstance(value, Unclear):
+                raise InputError(
+                    f"{self._subject(shown(name), index)} is {shown(str(value))}: {value.reason}."
+                )
             if isinstance(value, str):
                 number = parse_number(value)
                 values[index] = (value.strip() or None) if number is None else number

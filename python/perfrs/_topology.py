@@ -10,7 +10,7 @@ import networkx as nx
 
 from perfrs._attributes import Attributes, Record, attribute_names, spellings
 from perfrs._numbers import plain, sequence
-from perfrs._wording import counted, listed, listed_values, shown, suggestion
+from perfrs._wording import counted, listed, listed_values, notify, shown, suggestion
 from perfrs.errors import InputError
 
 Graph: TypeAlias = "nx.Graph[Any]"
@@ -115,6 +115,7 @@ class Topology:
                 also = "" if found[index] == name else f" (it is also {shown(found[index])})"
                 raise InputError(f"The terminal {shown(name)} is repeated{also}. List each once.")
             found[index] = name
+            self._mention_namesake(name, index)
         if not isinstance(terminals, set | frozenset):
             return list(found)
         if self.directed:
@@ -123,6 +124,20 @@ class Topology:
                 "Give terminals as a list."
             )
         return sorted(found)
+
+    def _mention_namesake(self, name: Any, index: int) -> None:
+        """networkx writes the nodes 1, 2, 3 to GML with the ids 0, 1, 2 and those as labels."""
+        text = _text(name)
+        if any(names[index] == text for names in self.aliases):
+            return
+        for names in self.aliases:
+            if text in names:
+                notify(
+                    f"The terminal {shown(name)} was taken for the node with that key, "
+                    f"{self.describe_node(index)}. If the one with that label is meant, give its "
+                    f"key, {shown(self.nodes[names.index(text)])}."
+                )
+                return
 
     def link_indices(self, name: Any) -> list[int]:
         """Find the links that a name covers: ``(u, v)`` covers all that are parallel."""

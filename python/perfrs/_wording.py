@@ -1,9 +1,13 @@
-"""The pieces that error messages share: quoting, short lists and suggestions."""
+"""The pieces that errors and warnings share: quoting, short lists and suggestions."""
 
 import difflib
+import inspect
 import reprlib
+import warnings
 from collections.abc import Iterable, Sequence
 from itertools import islice
+
+from perfrs.errors import InputWarning
 
 _LISTED = 8
 _COMPARED = 20_000
@@ -18,6 +22,14 @@ def shown(value: object) -> str:
         return _REPR.repr(value)
     except ValueError:
         return "a number of thousands of digits"
+
+
+def notify(message: str) -> None:
+    """Give an `InputWarning` that points at the caller's own line."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith("perfrs."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, InputWarning, stacklevel=level)
 
 
 def listed(texts: Sequence[str], count: int | None = None) -> str:

@@ -20,6 +20,7 @@ from perfrs._numbers import probability_pair, sequence
 from perfrs._topology import Graph, Link, Topology, take_apart
 from perfrs._wording import counted, listed_values, shown, suggestion
 from perfrs.errors import InputError
+from perfrs.io.network import read_network
 
 _Probabilities = SupportsFloat | str | Mapping[Any, SupportsFloat] | None
 
@@ -253,6 +254,8 @@ class Scenario:
 def as_graph(network: Any) -> Graph:
     if isinstance(network, nx.Graph):
         return network
+    if isinstance(network, str | os.PathLike):
+        return read_network(network)
     raise InputError(
         f"network must be a networkx graph or a file's path, not a {type(network).__name__}."
     )

@@ -1,0 +1,1 @@
+"""Files in: networks in several formats, and scenario files."""

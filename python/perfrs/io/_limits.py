@@ -1,0 +1,39 @@
+"""How large a file may be. Each limit is far above any real network."""
+
+import re
+from itertools import islice
+
+from perfrs._wording import shown
+from perfrs.errors import InputError
+
+BYTES = 512 * 2**20
+NODES = 5_000_000
+LINKS = 5_000_000
+NESTING = 100
+COLUMNS = 1000
+
+
+def check(count: int, limit: int, what: str) -> None:
+    if count > limit:
+        raise InputError(f"it has more than {limit:,} {what}, which is the limit.")
+
+
+def check_ahead(text: str, pattern: str, limit: int, what: str) -> None:
+    """Count the marks that start a node or link, to refuse too many before any is parsed."""
+    if len(text) > 4 * limit and next(islice(re.finditer(pattern, text), limit, None), None):
+        check(limit + 1, limit, what)
+
+
+def check_lines_ahead(text: str) -> None:
+    if text.count("\n") > LINKS:
+        # The slack is for titles and comments; the exact count comes later.
+        filled = re.finditer(r"\n[ \t,;]*+[^\n]", text)
+        if next(islice(filled, LINKS + 1000, None), None):
+            check(LINKS + 1, LINKS, "links")
+
+
+def refuse_entity(name: str, *_: object) -> None:
+    raise InputError(
+        f"it declares the XML entity {shown(name)}. Entities can expand without limit, so they "
+        "are not read. Remove the DOCTYPE and write the text out."
+    )
