@@ -177,17 +177,13 @@ class Estimator:
             yield Session(method, limits, self.max_time, seed, crew, self.executor, progress)
 
 
-def _whole(name: str, number: object, most: int) -> int | None:
+def _whole(name: str, number: Any, most: int) -> int | None:
     if number is None:
         return None
-    if (
-        isinstance(number, bool)
-        or not isinstance(number, Real)
-        or not 1 <= float(number) <= most
-        or number % 1
-    ):
+    is_number: bool = isinstance(number, Real) and not isinstance(number, bool)
+    if not (is_number and 1 <= number <= most and number % 1 == 0):
         raise InputError(f"{name} is {number!r}; give a whole number from 1 to {most:.4g}")
-    return math.floor(number)
+    return int(number)
 
 
 def _real(name: str, number: object, wanted: str, zero: bool) -> float | None:

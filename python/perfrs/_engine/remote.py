@@ -2,6 +2,7 @@
 
 import itertools
 import threading
+import time
 import uuid
 from collections import OrderedDict, deque
 from collections.abc import Callable, Iterable, Iterator
@@ -12,7 +13,9 @@ from perfrs import _core
 
 T = TypeVar("T")
 
-_MOST_IN_FLIGHT = 512
+_FEWEST_IN_FLIGHT = 16
+_LOOKAHEAD = 6.0
+"""Seconds of work to keep submitted. Cancelling thousands of tasks would outlast a time limit."""
 _MOST_CACHED = 2
 _cache: OrderedDict[str, Any] = OrderedDict()
 _cache_lock = threading.RLock()
@@ -51,16 +54,19 @@ def in_order(
     """Runs `tasks` and yields their results in order, until `give_up()`. The rest are cancelled."""
     waiting = iter(tasks)
     flying: deque[Future[T]] = deque()
+    finished: deque[float] = deque()
     try:
         while True:
-            flying.extend(
-                map(executor.submit, itertools.islice(waiting, _MOST_IN_FLIGHT - len(flying)))
-            )
+            while finished and finished[0] < time.monotonic() - _LOOKAHEAD:
+                finished.popleft()
+            room = max(_FEWEST_IN_FLIGHT + len(finished) - len(flying), 0)
+            flying.extend(map(executor.submit, itertools.islice(waiting, room)))
             if not flying:
                 return
             while not wait([flying[0]], timeout=0.1).done:
                 if give_up():
                     return
+            finished.append(time.monotonic())
             yield flying.popleft().result()
     finally:
         for future in flying:
