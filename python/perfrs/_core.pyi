@@ -1,4 +1,5 @@
-from typing import final
+from collections.abc import Sequence
+from typing import ClassVar, final
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +16,57 @@ class Crew:
 @final
 class Model:
     def __new__(cls, arrays: Arrays) -> Model: ...
+
+_Sets = tuple[Sequence[Sequence[int]], Sequence[Sequence[int]]]
+
+@final
+class Formula:
+    MOST_SHARED: ClassVar[int]
+    MOST_IN_TABLE: ClassVar[int]
+    def __new__(cls, crew: Crew, model: Model, regions: Sequence[_Sets]) -> Formula: ...
+    @property
+    def size(self) -> int: ...
+    def overlaps(self) -> list[tuple[int, int]]: ...
+    def has_small_diagram(self, crew: Crew) -> bool: ...
+    def settled(self, crew: Crew, sampler: str) -> list[float] | None: ...
+    def sampler(self, crew: Crew, sampler: str, samples: float) -> Sampler: ...
+
+class Halted(Exception): ...
+
+@final
+class Search:
+    work: int
+    most_work: int
+    def __new__(cls, crew: Crew, model: Model) -> Search: ...
+    def neighbours(self, node: int) -> list[tuple[int, int]]: ...
+    def distances(self, source: int, links: Sequence[int], only: bool) -> NDArray[np.float64]: ...
+    def pair_beyond(
+        self, region: int, links: Sequence[int], only: bool
+    ) -> tuple[int, int] | None: ...
+    def shortest_path(
+        self, pair: tuple[int, int], visited: Sequence[int], without: Sequence[int]
+    ) -> list[tuple[int, int]] | None: ...
+    def pathset_around(
+        self, region: int, path: Sequence[int], without: Sequence[int], seed: int
+    ) -> list[int] | None: ...
+    def reliable_pathset(
+        self, region: int, sets: _Sets, shake: tuple[float, int]
+    ) -> list[int] | None: ...
+    def cutting_prefix(
+        self, region: int, pair: tuple[int, int], queue: Sequence[int]
+    ) -> int | None: ...
+    def minimal_cutset(
+        self, region: int, pair: tuple[int, int], cutset: Sequence[int]
+    ) -> list[int]: ...
+    def likely_cutset(
+        self,
+        region: int,
+        pair: tuple[int, int],
+        sets: _Sets,
+        slack: float,
+        shake: tuple[float, int],
+    ) -> list[int] | None: ...
+    def chance(self, region: int, sets: _Sets) -> tuple[float, float] | None: ...
 
 @final
 class Sampler:

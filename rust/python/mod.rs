@@ -1,11 +1,13 @@
 //! The extension module `perfrs._core`. Its files convert, detach and map errors, and no more.
 
+mod conditional;
 mod crew;
 mod frontier;
 mod model;
 mod partition;
 mod reduced;
 mod sampler;
+mod search;
 mod splitting;
 
 use pyo3::prelude::*;
@@ -18,6 +20,9 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<crew::Crew>()?;
     module.add_class::<model::PyModel>()?;
     module.add_class::<sampler::PySampler>()?;
+    module.add_class::<conditional::PyFormula>()?;
+    module.add_class::<search::PySearch>()?;
+    module.add("Halted", module.py().get_type::<search::Halted>())?;
     module.add_class::<reduced::PyReduced>()?;
     module.add_class::<partition::PyPartition>()?;
     module.add_class::<splitting::PySplitting>()?;

@@ -1,0 +1,85 @@
+//! The paper's polynomial, memoised as a decision diagram with one layer per variable.
+//!
+//! A node stands for all the prefixes that leave the same sets alive. Every mass is a sum of
+//! products, so none loses digits, and it does not matter whether the sets overlap.
+
+use rustc_hash::FxHashMap;
+
+use super::formula::Formula;
+use super::order;
+use super::sweep::Sweep;
+use crate::model::Lists;
+
+/// The work of making one node, apart from the gates that it visits.
+pub const NODE_WORK: u64 = 200;
+const GATE_WORK: u64 = 8;
+/// Long sets need a few nodes per variable whatever the order, so these come on top of any limit.
+const NODES_PER_VARIABLE: u64 = 8;
+
+/// Where a branch leads if an event then holds.
+pub const SETTLED: u32 = u32::MAX;
+
+pub struct Diagram {
+    /// The variable of each layer.
+    pub order: Vec<u32>,
+    /// By layer and node: the node of the next layer if the variable is down, and if it is up.
+    pub branches: Lists<[u32; 2]>,
+    /// By region.
+    pub settled: Vec<f64>,
+    pub open: f64,
+}
+
+impl Diagram {
+    /// The smaller diagram of two orders, unless both take more work than about `most_nodes` do.
+    /// The formula must have a variable.
+    pub fn new(formula: &Formula, most_nodes: u64, work: &mut u64) -> Option<Self> {
+        let least = NODE_WORK * NODES_PER_VARIABLE * formula.size() as u64;
+        let (mut allowed, mut best) = (NODE_WORK * most_nodes + least, None);
+        for order in [order::nearest_first, order::as_given] {
+            let mut spent = 0;
+            best = Self::in_order(formula, order(formula), allowed, &mut spent).or(best);
+            *work += spent;
+            allowed = allowed.min(spent);
+            if allowed <= least {
+                break;
+            }
+        }
+        best
+    }
+
+    fn in_order(formula: &Formula, order: Vec<u32>, allowed: u64, work: &mut u64) -> Option<Self> {
+        let sweep = Sweep::new(formula, &order);
+        let (mut branches, mut settled) = (Lists::default(), vec![0.0; formula.events.len()]);
+        let (mut states, mut masses) = (Lists::from_iter([[]]), vec![1.0]);
+        let (mut numbers, mut undecided) = (FxHashMap::<Vec<u32>, u32>::default(), Vec::new());
+        for (step, &variable) in (0u32..).zip(&order) {
+            let gates = states.items().len() + states.len() * sweep.work(step);
+            *work += NODE_WORK * states.len() as u64 + GATE_WORK * gates as u64;
+            if *work > allowed {
+                return None;
+            }
+            let chance = formula.chances[variable as usize];
+            let (mut next_states, mut next_masses) = (Lists::default(), Vec::new());
+            branches.push(states.iter().zip(&masses).map(|(state, mass)| {
+                [(false, mass * chance.down), (true, mass * chance.up)].map(|(up, mass)| {
+                    state.clone_into(&mut undecided);
+                    if let Some(region) = sweep.advance(&mut undecided, step, up) {
+                        settled[region] += mass;
+                        return SETTLED;
+                    }
+                    let node = numbers.get(&undecided).copied().unwrap_or_else(|| {
+                        numbers.insert(undecided.clone(), next_masses.len() as u32);
+                        next_states.push(undecided.iter().copied());
+                        next_masses.push(0.0);
+                        next_masses.len() as u32 - 1
+                    });
+                    next_masses[node as usize] += mass;
+                    node
+                })
+            }));
+            numbers.clear();
+            (states, masses) = (next_states, next_masses);
+        }
+        Some(Self { order, branches, settled, open: masses.first().copied().unwrap_or(0.0) })
+    }
+}

@@ -1,0 +1,148 @@
+//! The paper's method: settle the events of some pathsets and cutsets exactly, and sample the rest.
+
+mod diagram;
+mod formula;
+mod fraction;
+mod order;
+mod polynomial;
+pub mod search;
+mod sequential;
+mod sweep;
+mod table;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+
+pub use formula::{Formula, RegionSets};
+pub use polynomial::MOST_SHARED;
+pub use table::MOST_VARIABLES as MOST_IN_TABLE;
+
+use super::sampling::{Masses, Sampler};
+use crate::control::Control;
+use crate::kernel::{Coins, Kernel, LANES, Lanes, Stream};
+use crate::model::{Chance, Model, Reduced};
+use diagram::Diagram;
+use sequential::Sequential;
+use table::Table;
+
+/// Giving up on a diagram then takes about a tenth of a second.
+const MOST_NODES: u64 = 1 << 18;
+/// A diagram of this size takes a few milliseconds to make, and little time per sample.
+const FEW_NODES: u64 = 1 << 14;
+
+/// A way to draw the variables of a formula, given that none of its events holds.
+trait Procedure: Send + Sync {
+    /// What one draw costs, in about nanoseconds.
+    fn work(&self) -> f64;
+
+    /// Sets `up[places[variable]]` for every variable.
+    fn draw(&self, stream: &mut Stream, places: &[u32], up: &mut [Lanes]);
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Choice {
+    Sequential,
+    Table,
+    /// Whichever takes less work for so many samples, set-up included.
+    Cheaper {
+        samples: f64,
+    },
+}
+
+/// What a formula settles, and how to draw from the rest.
+pub struct Plan {
+    /// By region.
+    settled: Vec<f64>,
+    open: f64,
+    procedure: Arc<dyn Procedure>,
+}
+
+impl Plan {
+    /// None if the formula is beyond the chosen procedure, or `control` stops.
+    pub fn new(formula: &Formula, choice: Choice, control: &Control) -> Option<Self> {
+        match choice {
+            _ if formula.size() == 0 => Self::table(formula, || false),
+            Choice::Table => Self::table(formula, || control.stopped()),
+            Choice::Sequential => {
+                Self::diagram(formula, MOST_NODES).or_else(|| polynomial::plan(formula, control))
+            }
+            Choice::Cheaper { samples } => {
+                let Some(setup) = Table::setup_work(formula) else {
+                    return Self::new(formula, Choice::Sequential, control);
+                };
+                let batches = samples / LANES as f64;
+                let table_work = setup + batches * table::DRAW_WORK;
+                let most_nodes = (table_work as u64 / diagram::NODE_WORK).min(MOST_NODES);
+                Self::diagram(formula, most_nodes)
+                    .filter(|plan| batches * plan.procedure.work() <= table_work)
+                    .or_else(|| Self::new(formula, Choice::Table, control))
+            }
+        }
+    }
+
+    pub fn masses(&self) -> Masses {
+        let settled: Vec<f64> = self.settled.iter().map(|mass| mass.min(1.0)).collect();
+        let mut open = vec![0.0; settled.len()];
+        open[0] = self.open.min(1.0);
+        Masses { settled, open }
+    }
+
+    fn diagram(formula: &Formula, most_nodes: u64) -> Option<Self> {
+        let diagram = Diagram::new(formula, most_nodes, &mut 0)?;
+        let procedure = Arc::new(Sequential::new(&diagram, &formula.chances));
+        Some(Self { settled: diagram.settled, open: diagram.open, procedure })
+    }
+
+    fn table(formula: &Formula, stopped: impl Fn() -> bool) -> Option<Self> {
+        Table::setup_work(formula)?;
+        let table = Table::new(formula, stopped)?;
+        Some(Self { settled: table.settled.clone(), open: table.open, procedure: Arc::new(table) })
+    }
+}
+
+/// Whether the sequential procedure is quick to set up and bit-sliced.
+pub fn has_small_diagram(formula: &Formula) -> bool {
+    formula.size() == 0 || Diagram::new(formula, FEW_NODES, &mut 0).is_some()
+}
+
+pub struct Conditional {
+    kernel: Kernel,
+    plan: Plan,
+    /// By variable, its component in the kernel's model.
+    places: Vec<u32>,
+    /// For the components outside the formula.
+    coins: Coins,
+}
+
+impl Conditional {
+    pub fn new(model: &Model, formula: &Formula, plan: Plan, control: &Control) -> Self {
+        let reduced = Reduced::new(model, &formula.components, control);
+        let kept = |&component: &u32| reduced.index_of(component).expect("it was kept");
+        let places: Vec<u32> = formula.components.iter().map(kept).collect();
+        let mut chances = reduced.model.chances.clone();
+        places.iter().for_each(|&place| chances[place as usize] = Chance::ALWAYS_UP);
+        Self {
+            kernel: Kernel::new(reduced.model, control),
+            plan,
+            places,
+            coins: Coins::new(&chances),
+        }
+    }
+}
+
+impl Sampler for Conditional {
+    fn kernel(&self) -> &Kernel {
+        &self.kernel
+    }
+
+    fn masses(&self) -> Masses {
+        self.plan.masses()
+    }
+
+    fn draw(&self, stream: &mut Stream, up: &mut [Lanes]) -> u64 {
+        self.coins.draw(stream, up);
+        self.plan.procedure.draw(stream, &self.places, up);
+        (self.coins.work() + self.plan.procedure.work()) as u64
+    }
+}

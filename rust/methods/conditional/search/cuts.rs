@@ -1,0 +1,169 @@
+//! Cutsets: ones that are likely to fail, and the paper's two passes over a queue of links.
+//!
+//! A cutset for a region puts two terminals beyond the limit of the region before it.
+
+use rand::RngExt;
+use rand::seq::IndexedRandom;
+
+use super::reach::Reach;
+use super::{RegionSets, Search, Shake};
+use crate::model::Chance;
+
+/// How often a cut may be taken back for leaving no path at all.
+const MOST_RETREATS: usize = 48;
+
+impl Search<'_> {
+    /// How many links of `queue` must go before it is a cutset for the pair. None if all are too few.
+    pub fn cutting_prefix(
+        &mut self,
+        region: usize,
+        (source, target): (u32, u32),
+        queue: &[u32],
+    ) -> Option<usize> {
+        let counts: Vec<usize> = (0..=queue.len()).collect();
+        let count = counts.partition_point(|&count| {
+            let usable = self.mask(&queue[..count], false);
+            self.work += count as u64;
+            self.reach(source, true, &usable, self.model.limits[region - 1], Some(target))
+                .reaches(target)
+        });
+        (count <= queue.len()).then_some(count)
+    }
+
+    /// Puts back each link in turn that the `cutset` for the pair can do without.
+    pub fn minimal_cutset(
+        &mut self,
+        region: usize,
+        (source, target): (u32, u32),
+        mut cutset: Vec<u32>,
+    ) -> Vec<u32> {
+        let (model, limit) = (self.model, self.model.limits[region - 1]);
+        let mut usable = self.mask(&cutset, false);
+        let mut reach = self.reach(source, true, &usable, limit, None);
+        cutset.retain(|&link| {
+            usable[link as usize] = true;
+            if !self.halted() {
+                self.add_links(&mut reach, &[link], &usable, Some(target));
+            }
+            if reach.reaches(target) {
+                reach.undo();
+                usable[link as usize] = false;
+            }
+            !usable[link as usize]
+        });
+        // A part of it may still do for another pair, unless any one link joins the whole again.
+        if model.terminals.len() > 2 && (model.directed || limit.is_finite()) {
+            cutset.retain(|&link| {
+                usable[link as usize] = true;
+                usable[link as usize] = self.pair_beyond(&usable, region - 1).is_some();
+                !usable[link as usize]
+            });
+        }
+        cutset
+    }
+
+    /// A minimal cutset for the pair that shares no link with the `sets` and likes unreliable ones.
+    ///
+    /// The lightest cut within a length is NP-hard to find. This takes a minimum cut of the links
+    /// on nearly shortest paths, again and again until no short path is left. With a `slack` of 0
+    /// those are the shortest paths, and with 1 all that are within the limit.
+    pub fn likely_cutset(
+        &mut self,
+        region: usize,
+        pair @ (source, target): (u32, u32),
+        sets: &RegionSets,
+        mut slack: f64,
+        shake: &mut Shake,
+    ) -> Option<Vec<u32>> {
+        let (model, limit) = (self.model, self.model.limits[region - 1]);
+        let relied_on = self.components_in(&sets.pathsets);
+        let mut weights = self.cut_weights(sets, &relied_on, shake);
+        let (mut usable, mut cutset, mut retreats) = (self.mask([], false), Vec::new(), 0);
+        let mut shared_share = [0.0, 0.5, 1.0][shake.rng.random_range(0..3)];
+        loop {
+            let from = self.reach(source, true, &usable, limit, None);
+            if !from.reaches(target) {
+                break;
+            }
+            if self.halted() || retreats > MOST_RETREATS {
+                return None;
+            }
+            let mut stage = None;
+            if shake.rng.random_bool(shared_share) {
+                stage = self.shared_failure(&from, pair, &relied_on, &weights, &usable, shake);
+                stage.iter().flatten().for_each(|&link| weights[link as usize] *= 1e-3);
+                shared_share *= if stage.is_some() { 0.9 } else { 0.0 };
+            }
+            let Some(stage) = stage.or_else(|| {
+                let to = self.reach(target, false, &usable, limit, None);
+                let shortest = from.distance[target as usize];
+                let longest = (shortest + slack * (limit.min(1e300) - shortest)) * (1.0 + 1e-9);
+                self.minimum_cut(pair, &weights, |link, tail, head| {
+                    let around = from.distance[tail as usize] + to.distance[head as usize];
+                    usable[link as usize] && around + from.length(model, link) <= longest
+                })
+            }) else {
+                // Links that cannot be cut join the pair, but perhaps only by too long a path.
+                if slack == 0.0 || limit.is_infinite() {
+                    return None;
+                }
+                slack = if slack > 0.3 { slack / 2.0 } else { 0.0 };
+                continue;
+            };
+            stage.iter().for_each(|&link| usable[link as usize] = false);
+            if sets.pathsets.is_empty()
+                && let Some(&further) = model.limits.get(region)
+                && !self.reach(source, true, &usable, further, Some(target)).reaches(target)
+            {
+                stage.iter().for_each(|&link| usable[link as usize] = true);
+                weights[*stage.choose(&mut shake.rng)? as usize] = f64::INFINITY;
+                (slack, retreats) = (slack / 2.0, retreats + 1);
+            } else {
+                cutset.extend(stage);
+            }
+        }
+        cutset.sort_by(|&a, &b| weights[b as usize].total_cmp(&weights[a as usize]));
+        Some(self.minimal_cutset(region, pair, cutset))
+    }
+
+    /// Per link, minus the log of the chance that it fails while the pathsets operate.
+    fn cut_weights(
+        &mut self,
+        sets: &RegionSets,
+        relied_on: &[bool],
+        shake: &mut Shake,
+    ) -> Vec<f64> {
+        let model = self.model;
+        let free = self.mask(sets.pathsets.iter().chain(&sets.cutsets).flatten(), false);
+        self.work += 35 * free.len() as u64;
+        let weights = model.components_of.iter().zip(free).map(|(components, free)| {
+            let loose = components.iter().filter(|&&c| free && !relied_on[c as usize]);
+            let chance =
+                loose.fold(Chance::ALWAYS_UP, |all, &c| all.series(model.chances[c as usize]));
+            chance.weight() * shake.factor()
+        });
+        weights.collect()
+    }
+
+    /// The links that may be cut among those of one node or risk group on a shortest path.
+    /// A flow cannot see that they fail together.
+    fn shared_failure(
+        &self,
+        from: &Reach,
+        (source, target): (u32, u32),
+        relied_on: &[bool],
+        weights: &[f64],
+        usable: &[bool],
+        shake: &mut Shake,
+    ) -> Option<Vec<u32>> {
+        let model = self.model;
+        let can_cut = |link: u32| usable[link as usize] && weights[link as usize].is_finite();
+        let path = from.way_back(source, target).into_iter().filter(|arc| can_cut(arc.link));
+        let components = path.flat_map(|arc| &model.components_of[arc.link]).copied();
+        let shared: Vec<u32> =
+            components.filter(|&c| model.links_of[c].len() > 1 && !relied_on[c as usize]).collect();
+        let &chosen =
+            shared.choose_weighted(&mut shake.rng, |&c| model.chances[c as usize].down).ok()?;
+        Some(model.links_of[chosen].iter().copied().filter(|&link| can_cut(link)).collect())
+    }
+}

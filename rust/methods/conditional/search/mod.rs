@@ -1,0 +1,115 @@
+//! Searches in one state of the network: the steps of the heuristics, and the checks on any set.
+
+mod cuts;
+mod flow;
+mod paths;
+mod reach;
+
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use super::diagram::Diagram;
+use super::{Formula, RegionSets};
+use crate::control::Control;
+use crate::model::{Chance, Model};
+
+/// Sets that overlap in one region by more than this many diagram nodes are not worth having.
+const MOST_NODES: u64 = 1 << 12;
+
+/// Counts its work. Once it has halted, what its methods return means nothing.
+pub struct Search<'a> {
+    model: &'a Model,
+    control: &'a Control,
+    allowed: u64,
+    pub work: u64,
+    /// Whether every link has the same length, so that a queue does the job of a heap.
+    hops: bool,
+}
+
+/// Random changes to the weights of links, by factors of up to `exp(strength)`.
+pub struct Shake {
+    strength: f64,
+    rng: Xoshiro256PlusPlus,
+}
+
+impl Shake {
+    pub fn new(strength: f64, seed: u64) -> Self {
+        Self { strength, rng: Xoshiro256PlusPlus::seed_from_u64(seed) }
+    }
+
+    fn factor(&mut self) -> f64 {
+        (self.strength * self.rng.random::<f64>()).exp()
+    }
+}
+
+impl<'a> Search<'a> {
+    pub fn new(model: &'a Model, control: &'a Control, allowed: u64) -> Self {
+        let hops = model.links.iter().all(|link| link.length == model.links[0].length);
+        Self { model, control, allowed, work: model.links.len() as u64, hops }
+    }
+
+    pub fn halted(&self) -> bool {
+        self.work > self.allowed || self.control.stopped()
+    }
+
+    /// Per link: `value` for those in `links`, and the opposite for the others.
+    pub fn mask<'l>(&self, links: impl IntoIterator<Item = &'l u32>, value: bool) -> Vec<bool> {
+        let mut mask = vec![!value; self.model.links.len()];
+        links.into_iter().for_each(|&link| mask[link as usize] = value);
+        mask
+    }
+
+    /// Per component, whether it belongs to a link of one of `sets`.
+    fn components_in(&self, sets: &[Vec<u32>]) -> Vec<bool> {
+        let mut found = vec![false; self.model.chances.len()];
+        for &link in sets.iter().flatten() {
+            self.model.components_of[link].iter().for_each(|&c| found[c as usize] = true);
+        }
+        found
+    }
+
+    /// Two terminals that are farther apart over the `usable` links than `region` allows, if any.
+    ///
+    /// The triangle inequality spares most searches. Central terminals give the best bounds and
+    /// outlying ones the likeliest pairs, so the sources alternate (Takes and Kosters, 2011).
+    pub fn pair_beyond(&mut self, usable: &[bool], region: usize) -> Option<(u32, u32)> {
+        let (model, limit) = (self.model, self.model.limits[region]);
+        let margin = if self.hops { 1.0 } else { 1.0 + 1e-9 };
+        // Terminals, with bounds on the distance from each to the farthest other.
+        let mut doubtful: Vec<_> = model.terminals.iter().map(|&t| (t, 0.0, f64::MAX)).collect();
+        let (mut source, mut outlying) = (model.terminals[0], true);
+        while !self.halted() {
+            let distance = self.reach(source, true, usable, limit, None).distance;
+            let from_source = |terminal: u32| distance[terminal as usize];
+            if let Some(&far) = model.terminals.iter().find(|&&t| from_source(t).is_infinite()) {
+                return Some((source, far));
+            }
+            let farthest = model.terminals.iter().map(|&t| from_source(t)).fold(0.0, f64::max);
+            doubtful.retain_mut(|(terminal, low, high)| {
+                let near = from_source(*terminal);
+                *low = near.max(farthest - near).max(*low);
+                *high = high.min(near + farthest);
+                *terminal != source && *high * margin > limit
+            });
+            self.work += 6 * model.terminals.len() as u64;
+            if model.directed || doubtful.len() < 2 {
+                break;
+            }
+            let rank = |&(_, low, high): &(u32, f64, f64)| if outlying { -high } else { low };
+            source = doubtful.iter().min_by(|a, b| rank(a).total_cmp(&rank(b)))?.0;
+            outlying = !outlying;
+        }
+        None
+    }
+
+    /// The chance of the event of one region's sets, as "up". None if they overlap too much.
+    pub fn chance(&mut self, region: usize, sets: &RegionSets) -> Option<Chance> {
+        let formula = Formula::new(self.model, region, std::slice::from_ref(sets));
+        self.work += 150 * formula.sets.items().len() as u64;
+        if formula.overlaps().is_empty() {
+            return Some(formula.events[0].factorised_chance(&formula.chances));
+        }
+        let diagram = Diagram::new(&formula, MOST_NODES, &mut self.work)?;
+        Some(Chance { down: diagram.open, up: diagram.settled[0] })
+    }
+}

@@ -1,0 +1,94 @@
+//! The events of a choice of pathsets and cutsets, as Python sees them.
+
+use std::sync::Arc;
+
+use pyo3::prelude::*;
+
+use super::PerfrsError;
+use super::crew::Crew;
+use super::model::PyModel;
+use super::sampler::PySampler;
+use crate::methods::conditional::{self, Choice, Conditional, Formula, Plan, RegionSets};
+use crate::methods::crude::Crude;
+use crate::methods::sampling::Sampler;
+use crate::model::Model;
+
+/// The pathsets and the cutsets of one region.
+pub type PySets = (Vec<Vec<u32>>, Vec<Vec<u32>>);
+
+pub fn region_sets((pathsets, cutsets): PySets) -> RegionSets {
+    RegionSets { pathsets, cutsets }
+}
+
+fn choice(sampler: &str, samples: f64) -> Choice {
+    match sampler {
+        "sequential" => Choice::Sequential,
+        "table" => Choice::Table,
+        _ => Choice::Cheaper { samples },
+    }
+}
+
+#[pyclass(frozen, name = "Formula", module = "perfrs._core")]
+pub struct PyFormula {
+    model: Arc<Model>,
+    formula: Formula,
+}
+
+#[pymethods]
+impl PyFormula {
+    #[classattr]
+    const MOST_SHARED: usize = conditional::MOST_SHARED;
+    #[classattr]
+    const MOST_IN_TABLE: usize = conditional::MOST_IN_TABLE;
+
+    #[new]
+    fn new(py: Python<'_>, crew: &Crew, model: &PyModel, regions: Vec<PySets>) -> PyResult<Self> {
+        let regions: Vec<_> = regions.into_iter().map(region_sets).collect();
+        let formula = crew.run(py, |_| Formula::new(&model.model, 0, &regions))?;
+        Ok(Self { model: model.model.clone(), formula })
+    }
+
+    /// The number of components that the events depend on.
+    #[getter]
+    fn size(&self) -> usize {
+        self.formula.size()
+    }
+
+    /// The components that occur twice within a region, each with such a region.
+    fn overlaps(&self) -> Vec<(u32, usize)> {
+        let overlaps = self.formula.overlaps().into_iter();
+        overlaps.map(|(v, region)| (self.formula.components[v as usize], region)).collect()
+    }
+
+    fn has_small_diagram(&self, py: Python<'_>, crew: &Crew) -> PyResult<bool> {
+        crew.run(py, |_| conditional::has_small_diagram(&self.formula))
+    }
+
+    /// The settled mass by region, or None if the sets are beyond `sampler`.
+    fn settled(&self, py: Python<'_>, crew: &Crew, sampler: &str) -> PyResult<Option<Vec<f64>>> {
+        let plan =
+            crew.run(py, |control| Plan::new(&self.formula, choice(sampler, 0.0), control))?;
+        Ok(plan.map(|plan| plan.masses().settled))
+    }
+
+    /// If time runs out first the sampler is a crude one, whose masses are right all the same.
+    fn sampler(
+        &self,
+        py: Python<'_>,
+        crew: &Crew,
+        sampler: &str,
+        samples: f64,
+    ) -> PyResult<PySampler> {
+        let Self { model, formula } = self;
+        let sampler = crew.run(py, |control| -> Option<Arc<dyn Sampler>> {
+            match Plan::new(formula, choice(sampler, samples), control) {
+                Some(plan) => Some(Arc::new(Conditional::new(model, formula, plan, control))),
+                None if control.stopped() => Some(Arc::new(Crude::new(model.clone(), control))),
+                None => None,
+            }
+        })?;
+        let sampler =
+            sampler.ok_or_else(|| PerfrsError::new_err("the sets are beyond this sampler"))?;
+        Ok(PySampler { sampler })
+    }
+}

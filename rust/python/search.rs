@@ -1,0 +1,175 @@
+//! The searches that the heuristics are written in, with a running count of their work.
+
+use numpy::{IntoPyArray, PyArray1};
+use pyo3::exceptions::PyException;
+use pyo3::prelude::*;
+
+use super::conditional::{PySets, region_sets};
+use super::crew::Crew;
+use super::model::PyModel;
+use crate::control::Control;
+use crate::methods::conditional::search::{Search, Shake};
+
+pyo3::create_exception!(perfrs._core, Halted, PyException, "A search is out of work or time.");
+
+/// Most searches take microseconds, far less than handing them to the crew. Up to this much work
+/// they run on the calling thread.
+const INLINE_WORK: u64 = 3_000_000;
+/// The cost of one call, with the Python around it.
+const CALL_WORK: u64 = 4_000;
+
+#[pyclass(name = "Search", module = "perfrs._core")]
+pub struct PySearch {
+    crew: Py<Crew>,
+    model: Py<PyModel>,
+    #[pyo3(get, set)]
+    work: u64,
+    /// A search that takes `work` past this raises `Halted`.
+    #[pyo3(get, set)]
+    most_work: u64,
+}
+
+impl PySearch {
+    fn run<T: Send>(
+        &mut self,
+        py: Python<'_>,
+        job: impl Fn(&mut Search) -> T + Sync,
+    ) -> PyResult<T> {
+        let (model, left) = (&*self.model.get().model, self.most_work.saturating_sub(self.work));
+        let attempt = |control: &Control, allowed: u64| {
+            let mut search = Search::new(model, control, allowed);
+            let found = job(&mut search);
+            ((!search.halted()).then_some(found), search.work)
+        };
+        let inline = (model.links.len() as u64) < INLINE_WORK / 200;
+        let (found, work) =
+            match inline.then(|| attempt(&Control::default(), INLINE_WORK.min(left))) {
+                Some(outcome @ (Some(_), _)) => outcome,
+                _ => self.crew.get().run(py, |control| attempt(control, left))?,
+            };
+        self.work += work + CALL_WORK;
+        found.ok_or_else(|| Halted::new_err(()))
+    }
+}
+
+#[pymethods]
+impl PySearch {
+    #[new]
+    fn new(crew: Py<Crew>, model: Py<PyModel>) -> Self {
+        Self { crew, model, work: 0, most_work: u64::MAX }
+    }
+
+    /// The far end and the link of each way out of a node.
+    fn neighbours(&self, node: u32) -> Vec<(u32, u32)> {
+        self.model.get().model.leaving[node].iter().map(|arc| (arc.node, arc.link)).collect()
+    }
+
+    /// Like the next one, over `links` alone if `only`, and otherwise over all the others.
+    fn distances<'py>(
+        &mut self,
+        py: Python<'py>,
+        source: u32,
+        links: Vec<u32>,
+        only: bool,
+    ) -> PyResult<Bound<'py, PyArray1<f64>>> {
+        let reach =
+            self.run(py, |s| s.reach(source, true, &s.mask(&links, only), f64::MAX, None))?;
+        Ok(reach.distance.into_pyarray(py))
+    }
+
+    fn pair_beyond(
+        &mut self,
+        py: Python<'_>,
+        region: usize,
+        links: Vec<u32>,
+        only: bool,
+    ) -> PyResult<Option<(u32, u32)>> {
+        self.run(py, |search| search.pair_beyond(&search.mask(&links, only), region))
+    }
+
+    /// Each step as the node that it leads to and its link.
+    fn shortest_path(
+        &mut self,
+        py: Python<'_>,
+        pair: (u32, u32),
+        visited: Vec<u32>,
+        without: Vec<u32>,
+    ) -> PyResult<Option<Vec<(u32, u32)>>> {
+        let path =
+            self.run(py, |s| s.shortest_path(pair.0, pair.1, &visited, &s.mask(&without, false)))?;
+        Ok(path.map(|steps| steps.iter().map(|arc| (arc.node, arc.link)).collect()))
+    }
+
+    fn pathset_around(
+        &mut self,
+        py: Python<'_>,
+        region: usize,
+        path: Vec<u32>,
+        without: Vec<u32>,
+        seed: u64,
+    ) -> PyResult<Option<Vec<u32>>> {
+        self.run(py, |search| {
+            let usable = search.mask(&without, false);
+            search.pathset_around(region, &path, usable, &mut Shake::new(0.5, seed))
+        })
+    }
+
+    fn reliable_pathset(
+        &mut self,
+        py: Python<'_>,
+        region: usize,
+        sets: PySets,
+        shake: (f64, u64),
+    ) -> PyResult<Option<Vec<u32>>> {
+        let sets = region_sets(sets);
+        self.run(py, |s| s.reliable_pathset(region, &sets, &mut Shake::new(shake.0, shake.1)))
+    }
+
+    fn cutting_prefix(
+        &mut self,
+        py: Python<'_>,
+        region: usize,
+        pair: (u32, u32),
+        queue: Vec<u32>,
+    ) -> PyResult<Option<usize>> {
+        self.run(py, |search| search.cutting_prefix(region, pair, &queue))
+    }
+
+    fn minimal_cutset(
+        &mut self,
+        py: Python<'_>,
+        region: usize,
+        pair: (u32, u32),
+        cutset: Vec<u32>,
+    ) -> PyResult<Vec<u32>> {
+        self.run(py, |search| search.minimal_cutset(region, pair, cutset.clone()))
+    }
+
+    fn likely_cutset(
+        &mut self,
+        py: Python<'_>,
+        region: usize,
+        pair: (u32, u32),
+        sets: PySets,
+        slack: f64,
+        shake: (f64, u64),
+    ) -> PyResult<Option<Vec<u32>>> {
+        let sets = region_sets(sets);
+        self.run(py, |s| {
+            s.likely_cutset(region, pair, &sets, slack, &mut Shake::new(shake.0, shake.1))
+        })
+    }
+
+    /// The probability of the region's event, and of its complement.
+    fn chance(
+        &mut self,
+        py: Python<'_>,
+        region: usize,
+        sets: PySets,
+    ) -> PyResult<Option<(f64, f64)>> {
+        let sets = region_sets(sets);
+        Ok(self
+            .run(py, |search| search.chance(region, &sets))?
+            .map(|chance| (chance.up, chance.down)))
+    }
+}
