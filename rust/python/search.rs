@@ -16,7 +16,7 @@ pyo3::create_exception!(perfrs._core, Halted, PyException, "A search is out of w
 /// they run on the calling thread.
 const INLINE_WORK: u64 = 3_000_000;
 /// The cost of one call, with the Python around it.
-const CALL_WORK: u64 = 4_000;
+const CALL_WORK: u64 = 15_000;
 
 #[pyclass(name = "Search", module = "perfrs._core")]
 pub struct PySearch {

@@ -113,7 +113,7 @@ impl Search<'_> {
             stage.iter().for_each(|&link| usable[link as usize] = false);
             if sets.pathsets.is_empty()
                 && let Some(&further) = model.limits.get(region)
-                && !self.reach(source, true, &usable, further, Some(target)).reaches(target)
+                && !self.leaves_a_path(pair, further, usable.clone(), sets)
             {
                 stage.iter().for_each(|&link| usable[link as usize] = true);
                 weights[*stage.choose(&mut shake.rng)? as usize] = f64::INFINITY;
@@ -126,6 +126,18 @@ impl Search<'_> {
         Some(self.minimal_cutset(region, pair, cutset))
     }
 
+    /// Whether the `usable` links outside the cutsets still join the pair within `limit`.
+    fn leaves_a_path(
+        &mut self,
+        (source, target): (u32, u32),
+        limit: f64,
+        mut usable: Vec<bool>,
+        sets: &RegionSets,
+    ) -> bool {
+        sets.cutsets.iter().flatten().for_each(|&link| usable[link as usize] = false);
+        self.reach(source, true, &usable, limit, Some(target)).reaches(target)
+    }
+
     /// Per link, minus the log of the chance that it fails while the pathsets operate.
     fn cut_weights(
         &mut self,
@@ -135,7 +147,7 @@ impl Search<'_> {
     ) -> Vec<f64> {
         let model = self.model;
         let free = self.mask(sets.pathsets.iter().chain(&sets.cutsets).flatten(), false);
-        self.work += 35 * free.len() as u64;
+        self.work += 60 * free.len() as u64;
         let weights = model.components_of.iter().zip(free).map(|(components, free)| {
             let loose = components.iter().filter(|&&c| free && !relied_on[c as usize]);
             let chance =

@@ -21,7 +21,7 @@ impl Search<'_> {
         let mut spare: Vec<[f64; 2]> = (ways.iter().zip(weights))
             .map(|(ways, &weight)| ways.map(|open| if open { weight } else { 0.0 }))
             .collect();
-        self.work += 8 * ways.len() as u64;
+        self.work += 20 * ways.len() as u64;
         // By node: the node, link and side that it was reached from.
         let mut via = vec![None; model.node_count];
         let mut queue: Vec<u32> = Vec::new();
@@ -39,7 +39,7 @@ impl Search<'_> {
                         via[arc.node as usize] = Some((node, link, side));
                         queue.push(arc.node);
                     }
-                    self.work += 7;
+                    self.work += 14;
                 }
                 next += 1;
             }

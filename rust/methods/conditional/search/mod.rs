@@ -105,7 +105,7 @@ impl<'a> Search<'a> {
     /// The chance of the event of one region's sets, as "up". None if they overlap too much.
     pub fn chance(&mut self, region: usize, sets: &RegionSets) -> Option<Chance> {
         let formula = Formula::new(self.model, region, std::slice::from_ref(sets));
-        self.work += 150 * formula.sets.items().len() as u64;
+        self.work += 250 * formula.sets.items().len() as u64;
         if formula.overlaps().is_empty() {
             return Some(formula.events[0].factorised_chance(&formula.chances));
         }

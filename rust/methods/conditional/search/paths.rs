@@ -50,7 +50,7 @@ impl Search<'_> {
         };
         let costs: Vec<f64> =
             model.components_of.iter().map(|c| cost(c) * shake.factor()).collect();
-        self.work += 35 * costs.len() as u64;
+        self.work += 60 * costs.len() as u64;
         let mut usable = self.mask(sets.pathsets.iter().chain(&sets.cutsets).flatten(), false);
         usable.iter_mut().zip(&costs).for_each(|(usable, cost)| *usable &= cost.is_finite());
         self.complete(region, Draft { usable, costs, chosen: self.mask([], true) })
@@ -181,7 +181,7 @@ impl Search<'_> {
                     let cost = cost + draft.cost(arc.link);
                     heap.push(Reverse((cost.to_bits(), length.to_bits(), next, labels.len())));
                     labels.push((label, arc.link));
-                    self.work += 80;
+                    self.work += 120;
                 }
             }
         }

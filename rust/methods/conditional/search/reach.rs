@@ -73,7 +73,7 @@ impl Search<'_> {
         goal: Option<u32>,
     ) -> Reach {
         let mut reach = Reach::at(self.model, source, forward, limit);
-        self.work += 100 + self.model.node_count as u64;
+        self.work += 300 + self.model.node_count as u64;
         self.spread(&mut reach, usable, goal);
         reach
     }
@@ -140,7 +140,7 @@ impl Search<'_> {
             for &arc in arcs[node].iter().filter(|arc| usable[arc.link as usize]) {
                 reach.cross(model, node, arc);
             }
-            self.work += 10 + 4 * arcs[node].len() as u64;
+            self.work += 20 + 8 * arcs[node].len() as u64;
         }
     }
 }

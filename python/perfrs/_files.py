@@ -1,0 +1,48 @@
+"""Writing a file whole or not at all."""
+
+import os
+import secrets
+import shutil
+from contextlib import suppress
+from pathlib import Path
+
+from perfrs.errors import InputError
+
+
+def write_whole(path: str | os.PathLike[str], content: str | bytes) -> None:
+    """Write ``content``, text as UTF-8, so that a failure leaves any earlier file as it was.
+
+    A symbolic link is followed, and a file that is replaced keeps its permissions.
+    """
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"path must be the name of a file to write, not {path!r}")
+    data = content.encode(errors="backslashreplace") if isinstance(content, str) else content
+    try:
+        if os.path.exists(path) and not os.path.isfile(path):
+            # A pipe or a device must be written to, not replaced.
+            Path(path).write_bytes(data)
+        else:
+            _replace(Path(os.path.realpath(path)), data)
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(
+            f"cannot write {os.fspath(path)!r}: {cause}. Name a file in a folder that exists and "
+            "can be written to"
+        ) from None
+
+
+def _replace(target: Path, data: bytes) -> None:
+    if target.exists():
+        # A rename would get past a file that its owner has made read-only.
+        target.open("ab").close()
+    draft = target.with_name(f".perfrs-{secrets.token_hex(8)}.tmp")
+    try:
+        with draft.open("xb") as file:
+            with suppress(OSError):
+                shutil.copymode(target, draft)
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)
