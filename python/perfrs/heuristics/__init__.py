@@ -1,0 +1,1 @@
+"""The search for pathsets and cutsets: the paper's versions, and an adaptive one."""

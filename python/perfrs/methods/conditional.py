@@ -1,0 +1,115 @@
+"""The paper's method: settle the events of pathsets and cutsets exactly, and sample the rest."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Literal, get_args
+
+from perfrs import _core
+from perfrs._arrays import Arrays
+from perfrs._set_checks import settled_masses
+from perfrs.edge_sets import EdgeSets
+from perfrs.errors import InputError
+from perfrs.heuristics._hunt import DEFAULT_WORK, Hunt
+from perfrs.heuristics._region import Sets
+from perfrs.scenario import Scenario
+
+_SamplerName = Literal["auto", "sequential", "table"]
+_FIRST_LOOK_WORK = 30_000_000
+_SEARCH_SHARE = 0.25
+"""The search gets this much work for each unit of sampling, and at most this share of the time."""
+_MOST_SAMPLES = 1e12
+
+
+@dataclass(frozen=True)
+class Conditional:
+    """The method of Robledo and Sartor (2013), to be given to `Estimator`.
+
+    Parameters
+    ----------
+    sets : EdgeSets, optional
+        By default they are found, with an effort that follows the sampling ahead. Sets made for
+        another scenario are checked against the one being run, so they can be reused at another
+        reliability. An `EdgeSets` that holds no sets makes the method crude Monte Carlo.
+    sampler : {"auto", "sequential", "table"}
+        How the components of the sets are drawn: one after the other, or all at once from a table
+        of their states, which takes up to 24 components. "auto" takes the one with less work.
+
+    Examples
+    --------
+    >>> import perfrs
+    >>> estimator = perfrs.Estimator(perfrs.Conditional(sampler="table"), rtol=1e-3, rng=1)
+    >>> round(estimator.run(perfrs.datasets.antel(0.99)).value, 2)
+    0.33
+    """
+
+    sets: EdgeSets | None = None
+    sampler: _SamplerName = "auto"
+
+    def __post_init__(self) -> None:
+        if self.sets is not None and not isinstance(self.sets, EdgeSets):
+            raise InputError(
+                f"sets is a {type(self.sets).__name__}; give EdgeSets(scenario, pathsets, "
+                "cutsets), or None to have them found"
+            )
+        if not isinstance(self.sampler, str) or self.sampler not in get_args(_SamplerName):
+            raise InputError(f"sampler is {self.sampler!r}; give 'auto', 'sequential' or 'table'")
+
+
+def prepare(
+    method: Conditional,
+    scenario: Scenario,
+    *,
+    seed: int,
+    samples: int | None,
+    rtol: float | None,
+    max_time: float | None,
+) -> Callable[[_core.Crew], _core.Sampler]:
+    """Find or check the sets, and return a picklable recipe for their sampler."""
+    arrays = scenario._arrays
+    if method.sets is None:
+        cut_off = None if max_time is None else _SEARCH_SHARE * max_time
+        hunt = Hunt(arrays, "adaptive", 5, seed, cut_off)
+        hunt.run(work=_FIRST_LOOK_WORK)
+        settled = [region.best.settled for region in hunt.regions]
+        rest = min(region.best.unsettled for region in hunt.regions)
+        ahead = _samples_ahead(settled, rest, samples, rtol)
+        work = min(_SEARCH_SHARE * ahead * _sample_work(arrays), DEFAULT_WORK)
+        if work > _FIRST_LOOK_WORK:
+            hunt.run(work=work - _FIRST_LOOK_WORK)
+        sets = hunt.sets(table=method.sampler == "table", quick=True)
+    else:
+        sets = method.sets._numbered_for(scenario)
+        settled = settled_masses(scenario, sets, method.sampler)
+        ahead = _samples_ahead(settled, 1 - max(settled), samples, rtol)
+    if not any(each.size for each in sets):
+        return partial(_crude, arrays)
+    return partial(_conditional, arrays, sets, method.sampler, ahead)
+
+
+def _samples_ahead(
+    settled: Sequence[float], rest: float, samples: int | None, rtol: float | None
+) -> float:
+    """A rough count. ``rest`` is the mass outside the likeliest event, and so bounds what is open.
+
+    The other events are a lower bound on the probability of the regions that make the value.
+    """
+    degraded = math.fsum(sorted(settled)[:-1])
+    needed = 4 * rest / degraded / rtol / rtol if rtol and degraded else math.inf
+    return min(needed, samples or math.inf, _MOST_SAMPLES)
+
+
+def _sample_work(arrays: Arrays) -> float:
+    one_search = arrays.directed or math.isinf(arrays.thresholds[0])
+    return 5 + 0.1 * len(arrays.tails) * (1 if one_search else len(arrays.terminals) - 1)
+
+
+def _crude(arrays: Arrays, crew: _core.Crew) -> _core.Sampler:
+    return _core.Sampler.crude(crew, arrays.model())
+
+
+def _conditional(
+    arrays: Arrays, sets: Sequence[Sets], sampler: str, samples: float, crew: _core.Crew
+) -> _core.Sampler:
+    return _core.Formula(crew, arrays.model(), sets).sampler(crew, sampler, samples)
