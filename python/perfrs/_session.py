@@ -12,16 +12,12 @@ from perfrs import _core
 from perfrs._engine.progress import Progress
 from perfrs._engine.remote import in_order
 from perfrs._engine.run import Limits, Run
+from perfrs.methods.conditional import Conditional, prepare
 from perfrs.methods.options import Auto, Frontier, Partition
 from perfrs.methods.race import Solution
 from perfrs.methods.solve import Prepared, Solver
 from perfrs.result import Result
 from perfrs.scenario import Scenario
-
-try:
-    from perfrs.methods.conditional import Conditional, prepare
-except ModuleNotFoundError:
-    Conditional = type("Conditional", (), {})
 
 Method = Auto | Partition | Frontier | Conditional | Literal["crude", "splitting"]
 Job = Callable[[Run], Result]

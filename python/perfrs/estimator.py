@@ -14,9 +14,10 @@ import numpy as np
 from perfrs import _core
 from perfrs._engine.progress import progress_bar
 from perfrs._engine.run import DEFAULT_RTOL, Limits
-from perfrs._session import Conditional, Method, Session, answer
+from perfrs._session import Method, Session, answer
 from perfrs.analysis import causes, importance, pairs, sweep
 from perfrs.errors import ConvergenceWarning, InputError
+from perfrs.methods.conditional import Conditional
 from perfrs.methods.options import Auto, Frontier, Partition
 from perfrs.result import Result
 from perfrs.scenario import Scenario

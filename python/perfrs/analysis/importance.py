@@ -15,11 +15,12 @@ import numpy as np
 from perfrs._arrays import Floats
 from perfrs._engine.evidence import Counts, Replications
 from perfrs._engine.tally import Tally
-from perfrs._session import Conditional, Session, answer, result_of
+from perfrs._session import Session, answer, result_of
 from perfrs.analysis.components import Kind, component_at
 from perfrs.analysis.records import Records
 from perfrs.analysis.variants import with_chance
 from perfrs.errors import InputError
+from perfrs.methods.conditional import Conditional
 from perfrs.methods.partition import PartitionRoute
 from perfrs.methods.race import Solution
 from perfrs.methods.solve import Solver
