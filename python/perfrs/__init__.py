@@ -2,17 +2,23 @@
 
 from perfrs import availability, datasets
 from perfrs._core import __version__
+from perfrs.analysis.compare import compare
+from perfrs.edge_sets import EdgeSets
 from perfrs.errors import ConvergenceWarning, InputError, InputWarning, PerfrsError, PerfrsWarning
 from perfrs.estimator import Estimator
+from perfrs.heuristics.find import find_sets
 from perfrs.io.network import read_network
 from perfrs.io.scenario_file import read_scenario
+from perfrs.methods.conditional import Conditional
 from perfrs.methods.options import Auto, Frontier, Partition
 from perfrs.result import Result
 from perfrs.scenario import RiskGroup, Scenario
 
 __all__ = [
     "Auto",
+    "Conditional",
     "ConvergenceWarning",
+    "EdgeSets",
     "Estimator",
     "Frontier",
     "InputError",
@@ -25,7 +31,9 @@ __all__ = [
     "Scenario",
     "__version__",
     "availability",
+    "compare",
     "datasets",
+    "find_sets",
     "read_network",
     "read_scenario",
 ]

@@ -12,7 +12,6 @@ from perfrs.heuristics._versions import FixedVersion
 
 DEFAULT_WORK = 800_000_000
 """In the core's units of about a nanosecond."""
-_FIRST_SOLUTION_WORK_PER_LINK = 5_000
 _MOST_ITERATION_WORK = 2_000_000_000
 
 
@@ -24,7 +23,6 @@ class Hunt:
     ) -> None:
         self.deadline = time.monotonic() + (math.inf if max_time is None else max_time)
         self.crew, self.model = _core.Crew(1, None), arrays.model()
-        self.least_work = _FIRST_SOLUTION_WORK_PER_LINK * len(arrays.tails)
         search = self._search(self.deadline, DEFAULT_WORK)
         intact = 0
         with suppress(_core.Halted):
@@ -61,9 +59,10 @@ class Hunt:
                 while region.iterations != iterations and search.work < allowed:
                     if region.best.unsettled == 0 or (searcher.exhausted and work is not None):
                         break
-                    region.check_clock()
-                    most = max(allowed, self.least_work / min(len(waiting), 4) * 2)
+                    # On a large network a first solution is worth an overdraft.
+                    most = allowed if region.best.settled else 2 * allowed
                     search.most_work = int(min(most, search.work + _MOST_ITERATION_WORK))
+                    region.check_budget()
                     searcher.iterate()
                     region.iterations += 1
             if work is not None:

@@ -24,35 +24,29 @@ def generate_path(region: Region, pair: Pair, without: list[int]) -> list[int] |
     least = math.floor(too_short) + 1 if region.arrays.lengths is None else max(too_short, 0)
     most = thresholds[region.number]
     path: list[int] = []
-    visited, length = [node], 0.0
-    ahead: list[tuple[int, int]] = []
+    visited, length, used = [node], 0.0, set(without)
     aim = None
     while node != target:
-        region.check_clock()
-        if not ahead:
-            ahead = (region.search.shortest_path((node, target), visited, without) or [])[::-1]
-            shortest = length + sum(region.length(link) for _, link in ahead)
-            if not ahead or shortest > most * _TOLERANCE:
-                return None
-            # With a very distant limit the walk would roam until it walled itself in.
-            aim = min(most, 2 * max(least, shortest)) if aim is None else aim
-        turns = []
-        if region.random.random() * (aim - least) >= shortest - least and shortest < aim:
-            turns = _turns(region, node, ahead, visited, without)
-        node, link = region.random.choice(turns) if turns else ahead.pop()
-        if turns:
-            ahead = []
-        path.append(link)
-        visited.append(node)
-        length += region.length(link)
+        region.check_budget()
+        ahead = region.search.shortest_path((node, target), visited, without)
+        if ahead is None:
+            return None
+        region.search.work += 1_500 * len(ahead) + 50 * len(visited)
+        shortest = length + sum(region.length(link) for _, link in ahead)
+        if shortest > most * _TOLERANCE:
+            return None
+        # With a very distant limit the walk would roam until it walled itself in.
+        aim = min(most, 2 * max(least, shortest)) if aim is None else aim
+        barred = {*visited, *(node for node, _ in ahead)}
+        for step in ahead:
+            turns = []
+            if shortest < aim and region.random.random() * (aim - least) >= shortest - least:
+                ways = region.search.neighbours(node)
+                turns = [way for way in ways if way[0] not in barred and way[1] not in used]
+            node, link = region.random.choice(turns) if turns else step
+            path.append(link)
+            visited.append(node)
+            length += region.length(link)
+            if turns:
+                break
     return path if length > too_short else None
-
-
-def _turns(
-    region: Region, node: int, ahead: list[tuple[int, int]], visited: list[int], without: list[int]
-) -> list[tuple[int, int]]:
-    """The steps that leave the shortest path and make no cycle."""
-    region.search.work += 2_000 + 40 * (len(ahead) + len(visited) + len(without))
-    barred, used = {*visited, *(node for node, _ in ahead)}, set(without)
-    steps = region.search.neighbours(node)
-    return [(node, link) for node, link in steps if node not in barred and link not in used]

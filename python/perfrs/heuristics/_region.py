@@ -80,8 +80,8 @@ class Region:
         certain = number == intact_region and not needs_paths
         self.best = Solution(self.start, 1.0, 0.0) if certain else Solution(Sets())
 
-    def check_clock(self) -> None:
-        if time.monotonic() >= self.deadline:
+    def check_budget(self) -> None:
+        if time.monotonic() >= self.deadline or self.search.work > self.search.most_work:
             raise _core.Halted
 
     def seed(self) -> int:
@@ -92,7 +92,7 @@ class Region:
 
     def evaluate(self, sets: Sets) -> Solution:
         """Sets that lack a kind, or overlap too much to be sampled, settle nothing."""
-        self.check_clock()
+        self.check_budget()
         if ("P" in self.kinds and not sets.pathsets) or ("C" in self.kinds and not sets.cutsets):
             return Solution(sets)
         self.solutions[sets.size] += 1

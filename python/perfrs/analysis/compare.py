@@ -1,0 +1,164 @@
+"""`compare`: several methods on one scenario, each measured against crude Monte Carlo."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+from perfrs.errors import InputError
+from perfrs.estimator import Estimator
+from perfrs.methods.conditional import Conditional
+from perfrs.methods.options import Auto, Frontier, Partition
+from perfrs.result import Result
+from perfrs.scenario import Scenario
+
+_TARGET_RTOL = 1e-3
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """One method's run. A figure with no finite value, such as an exact result's ratio, is None.
+
+    Attributes
+    ----------
+    method : str
+    value, standard_error : float
+    exact : bool
+    samples : int
+    variance : float or None
+        Per sample. Crude's is worked out from the best region probabilities of all the runs,
+        because its own samples may have missed a costly region.
+    seconds : float
+        With the search for sets and all other set-up.
+    variance_ratio : float or None
+        Crude's variance over this one.
+    time_ratio : float or None
+        Crude's time for as many samples, or for all of its own if this run drew none, over
+        ``seconds``.
+    relative_efficiency : float or None
+        The product of the two ratios: how many times as long crude needs for the same error.
+    projected_seconds : float or None
+        The time to reach ``rtol=0.001`` with the same set-up and more or fewer samples.
+    """
+
+    method: str
+    value: float
+    standard_error: float
+    exact: bool
+    samples: int
+    variance: float | None
+    seconds: float
+    variance_ratio: float | None
+    time_ratio: float | None
+    relative_efficiency: float | None
+    projected_seconds: float | None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The fields, as strict JSON data."""
+        return asdict(self)
+
+
+def compare(
+    scenario: Scenario,
+    methods: Iterable[str | Auto | Conditional | Partition | Frontier] = (
+        "crude",
+        "conditional",
+        "partition",
+    ),
+    *,
+    samples: int = 1_000_000,
+    rng: Any = None,
+    threads: int | None = None,
+    max_time: float | None = None,
+) -> tuple[Comparison, ...]:
+    """Run each method, and give its variance ratio, time ratio and relative efficiency.
+
+    Parameters
+    ----------
+    scenario : Scenario
+    methods : iterable
+        Each as `Estimator` takes it. Crude is run as the yardstick even if it is not listed.
+    samples : int
+        For each method.
+    rng, threads
+        As for `Estimator`.
+    max_time : float, optional
+        Seconds for the whole call, shared equally among the runs.
+
+    Returns
+    -------
+    tuple of Comparison
+        In the order of ``methods``. ``pandas.DataFrame`` takes it.
+
+    Examples
+    --------
+    >>> import perfrs
+    >>> crude, conditional, partition = perfrs.compare(perfrs.datasets.antel(), rng=1)
+    >>> crude.variance_ratio, conditional.variance_ratio > 1000
+    (1.0, True)
+    """
+    single = isinstance(methods, str) or not isinstance(methods, Iterable)
+    listed: list[Any] = [methods] if single else list(methods)
+    if not listed:
+        raise InputError("methods is empty; name at least one, such as 'conditional'")
+    base = Estimator("crude", samples=samples, rng=rng, threads=threads, max_time=max_time)
+    estimators = [replace(base, method=method) for method in listed]
+    if "crude" not in listed:
+        estimators.append(base)
+    share = base.max_time and base.max_time / len(estimators)
+    results = [replace(estimator, max_time=share).run(scenario) for estimator in estimators]
+    crude = results[listed.index("crude") if "crude" in listed else -1]
+    best = min(results, key=lambda result: (not result.exact, result.standard_error))
+    deviation = _deviation(crude) if best.method == "crude" else _crude_deviation(best)
+    return tuple(_row(result, crude, deviation, best) for result in results[: len(listed)])
+
+
+def _deviation(result: Result) -> float:
+    """Per sample. Its square would vanish for a value like 1e-200."""
+    if result.exact:
+        return 0.0
+    return result.standard_error * math.sqrt(result.samples) if result.samples else math.nan
+
+
+def _crude_deviation(best: Result) -> float:
+    """Values are measured from the likeliest region's, so that rare regions keep their digits."""
+    regions = list(zip(best.probabilities.tolist(), best.values, strict=True))
+    origin = max(regions)[1]
+    mean = math.fsum(probability * (value - origin) for probability, value in regions)
+    return math.hypot(*(math.sqrt(p) * (value - origin - mean) for p, value in regions))
+
+
+def _row(result: Result, crude: Result, crude_deviation: float, best: Result) -> Comparison:
+    sampled_crudely = result.method == "crude" and not result.exact
+    deviation = crude_deviation if sampled_crudely else _deviation(result)
+    gain = _divide(crude_deviation, deviation)
+    crude_seconds = _seconds_for(crude, result.samples) if result.samples else crude.seconds
+    time_ratio = 1.0 if result is crude else _divide(crude_seconds, result.seconds)
+    spread = _divide(1.96 * deviation, _TARGET_RTOL * min(abs(best.value), abs(best._value.offset)))
+    projected = result.seconds if result.exact else _seconds_for(result, spread * spread)
+    return Comparison(
+        method=result.method,
+        value=result.value,
+        standard_error=result.standard_error,
+        exact=result.exact,
+        samples=result.samples,
+        variance=_finite(deviation * deviation),
+        seconds=result.seconds,
+        variance_ratio=_finite(gain * gain),
+        time_ratio=_finite(time_ratio),
+        relative_efficiency=_finite(gain * gain * time_ratio),
+        projected_seconds=_finite(projected),
+    )
+
+
+def _seconds_for(result: Result, samples: float) -> float:
+    sampling = result.seconds - result.setup_seconds
+    return result.setup_seconds + sampling * _divide(samples, result.samples)
+
+
+def _divide(numerator: float, denominator: float) -> float:
+    return numerator / denominator if denominator else math.nan
+
+
+def _finite(number: float) -> float | None:
+    return number if math.isfinite(number) else None
