@@ -9,6 +9,12 @@ _EXACT = Context(prec=1000)
 _MOST_DECIMALS = 24
 
 
+def rounded(value: float, digits: int = 6) -> str:
+    """Large numbers are written out, as sums of money are."""
+    text = f"{value + 0.0:.{digits}g}"
+    return f"{value:.0f}" if "e+" in text and abs(value) < 1e15 else text
+
+
 def number(estimate: Estimate, offset: float, digits: int = 6) -> str:
     """The estimate's origin plus `offset`, with `digits` digits of whichever of the two is finer.
 
@@ -16,7 +22,7 @@ def number(estimate: Estimate, offset: float, digits: int = 6) -> str:
     """
     origin, total = estimate.origin, estimate.origin + offset
     if offset == 0 or abs(offset) > 0.01 * abs(total):
-        return f"{total:.{digits}g}"
+        return rounded(total, digits)
     decimals = max(digits - 3, 1) - math.floor(math.log10(abs(offset)))
     if decimals > _MOST_DECIMALS or abs(origin) > 1e15:
         return f"{origin:.15g} {'+' if offset > 0 else '-'} {abs(offset):.{max(digits - 2, 2)}g}"
@@ -26,7 +32,44 @@ def number(estimate: Estimate, offset: float, digits: int = 6) -> str:
 
 def probability(estimate: Estimate, offset: float, digits: int = 6) -> str:
     """Like `number`. A region that no sample has shown is given by its upper limit, not as 0 or 1."""
-    if offset == 0 and estimate.offset == 0 and estimate.least < estimate.most:
+    if offset == 0 and is_unsampled(estimate):
         low, high = estimate.offsets(0.95)
         return f"> {number(estimate, low, 3)}" if estimate.origin else f"< {high:.2g}"
     return number(estimate, offset, digits)
+
+
+def is_unsampled(estimate: Estimate) -> bool:
+    """Nothing has moved it from its origin, though something could."""
+    return estimate.offset == 0 and estimate.least < estimate.most
+
+
+def point(estimate: Estimate) -> str:
+    """The estimate to the digits that its interval supports. If unsampled, its limit."""
+    low, high = estimate.offsets(0.95)
+    if not is_unsampled(estimate) or low < 0 < high:
+        return number(estimate, estimate.offset, _digits(estimate))
+    return f"< {number(estimate, high, 3)}" if high > 0 else f"> {number(estimate, low, 3)}"
+
+
+def interval(estimate: Estimate) -> str:
+    """The 95% interval, with enough digits to tell its ends apart."""
+    if estimate.least == estimate.most:
+        return "exact"
+    digits = _digits(estimate)
+    return " to ".join(number(estimate, end, digits) for end in estimate.offsets(0.95))
+
+
+def _digits(estimate: Estimate) -> int:
+    low, high = estimate.offsets(0.95)
+    if low == high:
+        return 6
+    # One digit more than it takes to see the interval's width.
+    seen = math.ceil(math.log10(max(abs(low), abs(high)) / (high - low))) + 2
+    return min(max(seen + 2 * bool(estimate.origin), 3), 17)
+
+
+def probability_given(probability: float, complement: float, digits: int = 6) -> str:
+    """A probability that is known along with its complement, which holds its digits near 1."""
+    if probability < 0.99:
+        return rounded(probability, digits)
+    return number(Estimate(1.0, 0.0, 0.0, 0.0), -complement, digits)
