@@ -6,9 +6,9 @@
 use super::budget::{Budget, Halt, poll};
 use super::cost;
 use super::forward::Masses;
+use super::memory::{grow, reserve};
 use super::state::State;
 use super::steps::Step;
-use super::table::grow;
 use super::transitions::Transitions;
 use crate::model::Chance;
 
@@ -79,7 +79,8 @@ pub fn differentiate<S: State>(
         let tape_bytes = size_of::<Record>() * (tape.len() + count) + 8 * steps.len();
         transitions.advance(step, budget, |states| 8 * states + tape_bytes)?;
         budget.allow(Transitions::<S>::bytes(transitions.peak()) + 8 * count + tape_bytes)?;
-        tape.try_reserve(count).map_err(|_| Halt::Memory)?;
+        let most = tape.len() + count;
+        reserve(&mut tape, most)?;
         starts.push(tape.len());
         let record = |source, target| {
             let [mass] = masses.by_state[source as usize];

@@ -1,10 +1,17 @@
 //! Beam search for an order of nodes: extend the cheapest few beginnings, one node at a time.
 
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::SplitMix64;
 use rustc_hash::FxHashSet;
 
 use super::graph::Graph;
-use super::state::{MAX_WIDTH, State};
+use super::state::MAX_WIDTH;
 use crate::control::Control;
+
+/// About the factor by which one more node on the frontier multiplies the states.
+const GROWTH: f64 = 3.3;
+/// A beginning is charged this many more steps at its present width, for each open link.
+const STEPS_AHEAD: f64 = 20.0;
 
 /// The nodes taken so far, in summary.
 #[derive(Clone, Copy, Default)]
@@ -33,8 +40,9 @@ struct Level {
     summaries: Vec<Summary>,
     /// For each, `MAX_WIDTH` places for a frontier node and its count of open links.
     frontiers: Vec<[(u32, u32); MAX_WIDTH]>,
-    /// For each, a bit per node.
+    /// For each, a bit per node in `words` words.
     taken: Vec<u64>,
+    words: usize,
 }
 
 /// About the nanoseconds that a search takes for each unit of breadth.
@@ -47,79 +55,41 @@ pub fn work_per_breadth(graph: &Graph, width: usize) -> f64 {
 }
 
 /// The best order found that begins with one of `starts` and costs less than `bound`, with its
-/// cost on a scale of its own. Also the share of the full work that was done.
+/// cost on a scale of its own. Otherwise, the length at which the search failed or was stopped.
 pub fn order(
     graph: &Graph,
-    starts: &[u32],
+    starts: Vec<u32>,
     breadth: usize,
     bound: f64,
     control: &Control,
-) -> (Option<(Vec<u32>, f64)>, f64) {
+) -> Result<(Vec<u32>, f64), usize> {
     let node_count = graph.nodes.len();
+    let mut rng = SplitMix64::seed_from_u64(0);
+    let mut extender = Extender {
+        graph,
+        keys: (0..node_count).map(|_| rng.random()).collect(),
+        weights: std::array::from_fn(|width| GROWTH.powi(width as i32)),
+        near: starts,
+        tallies: vec![Tally::default(); node_count],
+    };
     let words = node_count.div_ceil(64);
-    let (base, ahead, per_link, force) = (3.3f64, 4.0, 0.1, 0i32);
-    let weights: [f64; MAX_WIDTH + 2] = std::array::from_fn(|width| base.powi(width as i32));
-    let (mut level, mut next) = (Level::default(), Level::default());
+    let (mut level, mut next) =
+        (Level { words, ..Level::default() }, Level { words, ..Level::default() });
     level.summaries.push(Summary::default());
     level.frontiers.push(Default::default());
     level.taken.resize(words, 0);
     // The parent and the node of every beginning, level after level.
     let (mut history, mut level_start) = (vec![(0u32, 0u32)], 0);
-    // By node: its links to the frontier, and the frontier nodes that wait for it alone.
-    let mut tallies = vec![(0u32, 0u32); node_count];
-    let (mut near, mut candidates, mut seen) = (starts.to_vec(), Vec::new(), FxHashSet::default());
-    for length in 0..node_count {
-        for (parent, summary) in level.summaries.iter().enumerate() {
-            let taken = &level.taken[parent * words..][..words];
-            for &(node, open) in &level.frontiers[parent][..summary.width as usize] {
-                for arc in &graph.arcs[node] {
-                    if taken[arc.node as usize / 64] >> (arc.node % 64) & 1 == 0 {
-                        let tally = &mut tallies[arc.node as usize];
-                        if tally.0 == 0 {
-                            near.push(arc.node);
-                        }
-                        *tally = (tally.0 + 1, tally.1 + u32::from(open == 1));
-                    }
-                }
-            }
-            let growth = |node: u32, (behind, closes): (u32, u32)| {
-                i32::from(graph.degree(node) > behind) - closes as i32
-            };
-            let least = near.iter().map(|&node| growth(node, tallies[node as usize])).min();
-            let mut done = false;
-            for node in near.drain(..) {
-                let (behind, closes) = std::mem::take(&mut tallies[node as usize]);
-                let growth = growth(node, (behind, closes));
-                let widest = summary.width as usize + usize::from(closes == 0);
-                // A node that does not widen the frontier is never worth putting off.
-                if done || Some(growth) > least || widest > MAX_WIDTH {
-                    continue;
-                }
-                done = growth <= force;
-                let links_left = graph.degree(node) - behind;
-                let summary = Summary {
-                    cost: summary.cost + weights[widest] * f64::from(behind),
-                    hash: summary.hash ^ State::hash(u64::from(node) + 1),
-                    width: summary.width.wrapping_add_signed(growth),
-                    open_links: summary.open_links + links_left - behind,
-                };
-                let outlook = ahead * (1.0 + per_link * f64::from(summary.open_links));
-                let score = summary.cost + weights[summary.width as usize] * outlook;
-                if summary.cost < bound {
-                    candidates.push(Candidate {
-                        score,
-                        parent: parent as u32,
-                        node,
-                        links_left,
-                        summary,
-                    });
-                }
-            }
+    let (mut candidates, mut seen) = (Vec::new(), FxHashSet::default());
+    for length in 1..=node_count {
+        for parent in 0..level.summaries.len() {
+            extender.extend(&level, parent, bound, &mut candidates);
         }
         if candidates.is_empty() || control.stopped() {
-            return (None, (length + 1) as f64 / node_count as f64);
+            return Err(length);
         }
         let rank = |c: &Candidate| (c.score.to_bits(), c.parent, c.node);
+        // Some of the best are the same set of nodes in another order, so keep spares.
         if candidates.len() > 3 * breadth {
             candidates.select_nth_unstable_by_key(3 * breadth, rank);
             candidates.truncate(3 * breadth);
@@ -129,36 +99,124 @@ pub fn order(
         for candidate in candidates.drain(..).filter(|c| seen.insert(c.summary.hash)).take(breadth)
         {
             history.push((parents_start as u32 + candidate.parent, candidate.node));
-            next.push(graph, &level, &candidate, words);
+            next.push(graph, &level, &candidate);
         }
         seen.clear();
         std::mem::swap(&mut level, &mut next);
-        next.summaries.clear();
-        next.frontiers.clear();
-        next.taken.clear();
+        next.clear();
     }
     let path = std::iter::successors(Some(history[level_start]), |&(parent, _)| {
         (parent > 0).then(|| history[parent as usize])
     });
     let mut order: Vec<u32> = path.map(|(_, node)| node).collect();
     order.reverse();
-    (Some((order, level.summaries[0].cost)), 1.0)
+    Ok((order, level.summaries[0].cost))
+}
+
+#[derive(Clone, Copy, Default)]
+struct Tally {
+    /// A node's links to the frontier.
+    behind: u32,
+    /// The frontier nodes that wait for it alone.
+    closes: u32,
+}
+
+struct Extender<'a> {
+    graph: &'a Graph,
+    /// By node, a random word.
+    keys: Vec<u64>,
+    /// By width.
+    weights: [f64; MAX_WIDTH + 1],
+    /// The nodes that may come next. Empty between calls, after the first.
+    near: Vec<u32>,
+    /// By node. Zero between calls.
+    tallies: Vec<Tally>,
+}
+
+impl Extender<'_> {
+    /// Adds to `candidates` the ways to go on from one beginning that widen it least.
+    fn extend(
+        &mut self,
+        level: &Level,
+        parent: usize,
+        bound: f64,
+        candidates: &mut Vec<Candidate>,
+    ) {
+        let (graph, before) = (self.graph, level.summaries[parent]);
+        let taken = level.taken(parent);
+        for &(node, open) in level.frontier(parent) {
+            for arc in &graph.arcs[node] {
+                if taken[arc.node as usize / 64] >> (arc.node % 64) & 1 == 0 {
+                    let tally = &mut self.tallies[arc.node as usize];
+                    if tally.behind == 0 {
+                        self.near.push(arc.node);
+                    }
+                    tally.behind += 1;
+                    tally.closes += u32::from(open == 1);
+                }
+            }
+        }
+        let growth = |node: u32, tally: Tally| {
+            i32::from(graph.degree(node) > tally.behind) - tally.closes as i32
+        };
+        let mut wanted = self.near.iter().map(|&v| growth(v, self.tallies[v as usize])).min();
+        for node in self.near.drain(..) {
+            let tally = std::mem::take(&mut self.tallies[node as usize]);
+            let growth = growth(node, tally);
+            let widest = before.width as usize + usize::from(tally.closes == 0);
+            if Some(growth) != wanted || widest > MAX_WIDTH {
+                continue;
+            }
+            // A node that does not widen the frontier is not worth putting off.
+            wanted = wanted.filter(|_| growth > 0);
+            let links_left = graph.degree(node) - tally.behind;
+            let summary = Summary {
+                cost: before.cost + self.weights[widest] * f64::from(tally.behind),
+                hash: before.hash ^ self.keys[node as usize],
+                width: before.width.wrapping_add_signed(growth),
+                open_links: before.open_links + links_left - tally.behind,
+            };
+            let ahead = STEPS_AHEAD * f64::from(summary.open_links);
+            let score = summary.cost + self.weights[summary.width as usize] * ahead;
+            if summary.cost < bound {
+                candidates.push(Candidate {
+                    score,
+                    parent: parent as u32,
+                    node,
+                    links_left,
+                    summary,
+                });
+            }
+        }
+    }
 }
 
 impl Level {
-    fn push(&mut self, graph: &Graph, parents: &Self, candidate: &Candidate, words: usize) {
+    fn taken(&self, index: usize) -> &[u64] {
+        &self.taken[index * self.words..][..self.words]
+    }
+
+    fn frontier(&self, index: usize) -> &[(u32, u32)] {
+        &self.frontiers[index][..self.summaries[index].width as usize]
+    }
+
+    fn clear(&mut self) {
+        self.summaries.clear();
+        self.frontiers.clear();
+        self.taken.clear();
+    }
+
+    fn push(&mut self, graph: &Graph, parents: &Self, candidate: &Candidate) {
         let (parent, node) = (candidate.parent as usize, candidate.node);
         let start = self.taken.len();
-        self.taken.extend_from_slice(&parents.taken[parent * words..][..words]);
+        self.taken.extend_from_slice(parents.taken(parent));
         self.taken[start + node as usize / 64] |= 1 << (node % 64);
         let mut frontier = [(0, 0); MAX_WIDTH];
         let mut width = 0;
-        let before = &parents.frontiers[parent][..parents.summaries[parent].width as usize];
-        for &(old, open) in before {
-            let open =
-                open - graph.arcs[node].iter().map(|a| u32::from(a.node == old)).sum::<u32>();
-            frontier[width] = (old, open);
-            width += usize::from(open > 0);
+        for &(old, open) in parents.frontier(parent) {
+            let closed: u32 = graph.arcs[node].iter().map(|arc| u32::from(arc.node == old)).sum();
+            frontier[width] = (old, open - closed);
+            width += usize::from(open > closed);
         }
         if candidate.links_left > 0 {
             frontier[width] = (node, candidate.links_left);

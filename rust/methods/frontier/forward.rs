@@ -6,9 +6,9 @@ use rayon::prelude::*;
 
 use super::budget::{Budget, Halt, poll};
 use super::cost;
+use super::memory::grow;
 use super::state::State;
 use super::steps::Step;
-use super::table::grow;
 use super::transitions::{PARALLEL_FROM, Transitions};
 use crate::control::Control;
 use crate::model::Chance;

@@ -10,7 +10,9 @@ mod cost;
 mod forward;
 mod graph;
 mod greedy;
+mod memory;
 mod order;
+mod plan;
 mod series_parallel;
 mod state;
 mod steps;
@@ -19,28 +21,17 @@ mod table;
 mod tests;
 mod transitions;
 
-use std::borrow::Cow;
-
-use blocks::{Certainties, Reduced};
+use blocks::Certainties;
 use budget::{Budget, Halt};
-use circuit::Circuit;
-use graph::Graph;
 use order::Schedule;
-use state::{MAX_WIDTH, State};
-use transitions::Transitions;
+use plan::{LANES, Plan, WIRE_WORK, differentiate, solve_batch};
+use state::MAX_WIDTH;
 
 use crate::control::Control;
 use crate::model::Chance;
 
-/// The most work that goes into link orders before anyone has asked for an answer.
-const FIRST_SEARCH_WORK: f64 = 4e6;
-/// The most that goes into the order of one block once someone has.
-const SECOND_SEARCH_WORK: f64 = 3e9;
-/// The points that share one vector of masses, and one pass through the states.
-const LANES: usize = 4;
+/// The most points that share one pass through the states.
 const MAX_POINTS_AT_ONCE: usize = 8 * LANES;
-/// The work of evaluating one wire of the circuit.
-const WIRE_WORK: f64 = 8.0;
 
 /// An undirected multigraph.
 pub struct Network {
@@ -55,77 +46,6 @@ pub struct Network {
 pub struct Sweep {
     network: Network,
     plan: Plan,
-}
-
-enum Plan {
-    /// No state connects the terminals.
-    Apart,
-    /// A block is too wide, or planning was stopped.
-    OutOfReach,
-    Blocks(Circuit, Vec<Block>),
-}
-
-struct Block {
-    graph: Graph,
-    schedule: Schedule,
-    /// Whether the search for an order ended before it had had its share of the work.
-    hurried: bool,
-}
-
-impl Plan {
-    fn new(network: &Network, certainties: Certainties, control: &Control) -> Self {
-        let (circuit, graphs) = match blocks::reduce(network, certainties, control) {
-            Some(Reduced::Blocks(circuit, graphs)) => (circuit, graphs),
-            Some(Reduced::Apart) => return Self::Apart,
-            None => return Self::OutOfReach,
-        };
-        let link_count: usize = graphs.iter().map(|graph| graph.links.len()).sum();
-        let blocks = graphs.into_iter().map(|graph| {
-            let links = graph.links.len() as f64;
-            let max_work = (FIRST_SEARCH_WORK / link_count as f64).max(1000.0) * links;
-            let schedule = order::search(&graph, max_work, control).0?;
-            let hurried = order::SEARCH_SHARE * schedule.forecast.work > 4.0 * max_work;
-            Some(Block { graph, schedule, hurried })
-        });
-        blocks.collect::<Option<_>>().map_or(Self::OutOfReach, |all| Self::Blocks(circuit, all))
-    }
-}
-
-impl Block {
-    /// The schedule to follow, after a longer search if the sweep is worth one.
-    fn final_schedule(&self, budget: &mut Budget) -> Result<Cow<'_, Schedule>, Halt> {
-        if !self.hurried {
-            return Ok(Cow::Borrowed(&self.schedule));
-        }
-        let max_work = SECOND_SEARCH_WORK;
-        let (found, spent) = order::search(&self.graph, max_work, budget.control);
-        budget.spend(spent)?;
-        let better = found.filter(|found| found.forecast.work < self.schedule.forecast.work);
-        Ok(better.map_or(Cow::Borrowed(&self.schedule), Cow::Owned))
-    }
-}
-
-impl Schedule {
-    fn is_narrow(&self) -> bool {
-        self.width <= <u64 as State>::SLOTS
-    }
-
-    fn predicted_bytes(&self, lanes: usize) -> f64 {
-        let states = self.forecast.states.min(1e15) as usize;
-        let bytes =
-            if self.is_narrow() { Transitions::<u64>::bytes } else { Transitions::<u128>::bytes };
-        bytes(states) as f64 + (8 * lanes) as f64 * states as f64
-    }
-
-    fn sweep(&self, points: &[Vec<Chance>], budget: &mut Budget) -> Result<Vec<Chance>, Halt> {
-        let sweep = match (self.is_narrow(), points.len()) {
-            (true, 1) => forward::sweep::<u64, 1>,
-            (true, _) => forward::sweep::<u64, LANES>,
-            (false, 1) => forward::sweep::<u128, 1>,
-            (false, _) => forward::sweep::<u128, LANES>,
-        };
-        sweep(&self.steps, points, budget)
-    }
 }
 
 impl Sweep {
@@ -221,60 +141,4 @@ impl Sweep {
             }
         }
     }
-}
-
-fn solve_batch(
-    circuit: &Circuit,
-    schedules: &[Cow<Schedule>],
-    points: &[&[Chance]],
-    budget: &mut Budget,
-) -> Result<Vec<Chance>, Halt> {
-    budget.set_aside(points.len() * circuit.wire_count() * size_of::<Chance>())?;
-    let (mut wires_by_point, mut outcomes) = (Vec::new(), Vec::new());
-    for point in points {
-        budget.spend(WIRE_WORK * circuit.wire_count() as f64)?;
-        let wires = circuit.evaluate(point);
-        let factors = circuit.factors.iter().map(|&wire| wires[wire as usize]);
-        outcomes.push(factors.fold(Chance::ALWAYS_UP, Chance::series));
-        wires_by_point.push(wires);
-    }
-    for schedule in schedules {
-        for (outcome, block) in outcomes.iter_mut().zip(schedule.sweep(&wires_by_point, budget)?) {
-            *outcome = outcome.series(block);
-        }
-    }
-    Ok(outcomes)
-}
-
-fn differentiate(
-    circuit: &Circuit,
-    blocks: &[Block],
-    chances: &[Chance],
-    budget: &mut Budget,
-) -> Result<Vec<f64>, Halt> {
-    budget.set_aside(circuit.wire_count() * 3 * size_of::<Chance>())?;
-    budget.spend(2.0 * WIRE_WORK * circuit.wire_count() as f64)?;
-    let wires = circuit.evaluate(chances);
-    let mut slopes = vec![0.0; wires.len()];
-    let mut parts = Vec::with_capacity(blocks.len() + circuit.factors.len());
-    for block in blocks {
-        let schedule = block.final_schedule(budget)?;
-        let differentiate = if schedule.is_narrow() {
-            backward::differentiate::<u64>
-        } else {
-            backward::differentiate::<u128>
-        };
-        parts.push(differentiate(&schedule.steps, &wires, &mut slopes, budget)?);
-    }
-    parts.extend(circuit.factors.iter().map(|&wire| wires[wire as usize]));
-    let others = circuit::others_up(&parts);
-    for (block, others) in blocks.iter().zip(&others) {
-        let wires = block.schedule.steps.iter().filter_map(|step| step.wire());
-        wires.for_each(|wire| slopes[wire as usize] *= others);
-    }
-    for (&wire, &others) in circuit.factors.iter().zip(&others[blocks.len()..]) {
-        slopes[wire as usize] = others;
-    }
-    circuit.differentiate(&wires, &mut slopes);
-    Ok(slopes)
 }

@@ -1,19 +1,25 @@
 //! Chooses the order in which a block is swept, with effort in proportion to what is at stake.
 
 use super::beam;
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::SplitMix64;
+
 use super::cost::{Forecast, forecast};
 use super::graph::Graph;
 use super::greedy::{self, Ties};
-use super::state::{MAX_WIDTH, State};
+use super::state::MAX_WIDTH;
 use super::steps::{Step, steps};
 use crate::control::Control;
 
 /// The share of a sweep's predicted work that may go into finding a better order.
-pub const SEARCH_SHARE: f64 = 0.15;
+pub const SEARCH_SHARE: f64 = 0.1;
 /// The work spent on a block for which no order narrow enough has turned up.
 const LONG_SHOT_WORK: f64 = 1e6;
-/// The most beginnings that one beam search may remember, at 8 bytes each.
+/// The most beginnings that a beam search extends at once, and that it remembers in all.
+const MAX_BREADTH: usize = 1 << 11;
 const MAX_HISTORY: usize = 1 << 19;
+/// The most memory that follows from those two.
+pub const SEARCH_BYTES: f64 = 16e6;
 
 #[derive(Clone)]
 pub struct Schedule {
@@ -23,11 +29,11 @@ pub struct Schedule {
 }
 
 /// Each node's links to earlier nodes, starting with those that take a node off the frontier.
-fn link_order(graph: &Graph, nodes: &[u32]) -> Vec<u32> {
+fn link_order(graph: &Graph, nodes: &[u32], control: &Control) -> Vec<u32> {
     let mut links_left = graph.degrees();
     let mut taken = vec![false; nodes.len()];
     let mut links = Vec::with_capacity(graph.links.len());
-    for &node in nodes {
+    for &node in nodes.iter().take_while(|_| !control.stopped()) {
         let behind = || graph.arcs[node].iter().filter(|arc| taken[arc.node as usize]);
         for closing in [true, false] {
             let chosen = behind().filter(|arc| (links_left[arc.node as usize] == 1) == closing);
@@ -45,28 +51,35 @@ fn link_order(graph: &Graph, nodes: &[u32]) -> Vec<u32> {
 struct Search<'a> {
     graph: &'a Graph,
     best: Option<Schedule>,
-    /// The first and last node of the best order.
-    ends: [u32; 2],
+    /// Of the best order.
+    last_node: u32,
     spent: f64,
     max_work: f64,
 }
 
 impl Search<'_> {
     fn can_afford(&self, work: f64) -> bool {
-        let worth = self.best.as_ref().map_or(LONG_SHOT_WORK, |b| SEARCH_SHARE * b.forecast.work);
-        self.spent + work <= worth.min(self.max_work)
+        match self.best.as_ref().map(|best| best.forecast.work) {
+            Some(sweep) => self.spent + work <= self.max_work.min(SEARCH_SHARE * sweep),
+            // A search that fails ends early, and costs a small part of `work`.
+            None => self.spent < LONG_SHOT_WORK && work < 100.0 * LONG_SHOT_WORK,
+        }
     }
 
     /// Keeps an order of nodes if it is the best so far, forwards or backwards.
-    fn consider(&mut self, nodes: &[u32]) {
-        let mut links = link_order(self.graph, nodes);
+    fn consider(&mut self, nodes: &[u32], control: &Control) {
+        let mut links = link_order(self.graph, nodes, control);
         for _ in 0..2 {
-            self.spent += 50.0 * links.len() as f64;
-            let Some((steps, width)) = steps(self.graph, links.iter().copied()) else { return };
-            let forecast = forecast(&steps);
+            self.spent += 150.0 * links.len() as f64;
+            let order = links.iter().copied().take_while(|_| !control.stopped());
+            let Some((steps, width)) = steps(self.graph, order) else { return };
+            let forecast = forecast(steps.iter().copied().take_while(|_| !control.stopped()));
+            if control.stopped() {
+                return;
+            }
             if self.best.as_ref().is_none_or(|best| forecast.work < best.forecast.work) {
                 self.best = Some(Schedule { steps, width, forecast });
-                self.ends = [nodes[0], nodes[nodes.len() - 1]];
+                self.last_node = nodes[nodes.len() - 1];
             }
             if !self.can_afford(0.0) {
                 return;
@@ -74,53 +87,68 @@ impl Search<'_> {
             links.reverse();
         }
     }
+
+    /// From both ends of a long path.
+    fn try_greedy(&mut self, control: &Control) {
+        let work = 100.0 * self.graph.links.len() as f64;
+        let mut start = 0;
+        for _ in 0..2 {
+            for ties in [Ties::Oldest, Ties::Newest] {
+                if self.best.is_some() && !self.can_afford(work) {
+                    return;
+                }
+                if let Ties::Oldest = ties {
+                    start = greedy::farthest(self.graph, start);
+                }
+                if self.best.is_none() {
+                    self.last_node = start;
+                }
+                if let Some(nodes) = greedy::order(self.graph, start, ties, control) {
+                    self.spent += work;
+                    self.consider(&nodes, control);
+                }
+            }
+        }
+    }
+
+    /// From the far end of the best order, from all nodes at once, and from a random node, and
+    /// then again with twice the breadth.
+    fn try_beams(&mut self, control: &Control) {
+        let node_count = self.graph.nodes.len();
+        let mut rng = SplitMix64::seed_from_u64(0);
+        let mut bound = f64::INFINITY;
+        for attempt in 0usize.. {
+            let breadth =
+                (4 << (attempt / 3).min(20)).min(MAX_BREADTH).min(MAX_HISTORY / node_count);
+            let width = self.best.as_ref().map_or(MAX_WIDTH, |best| best.width);
+            let work = beam::work_per_breadth(self.graph, width) * breadth as f64;
+            if breadth == 0 || !self.can_afford(work) || control.stopped() {
+                return;
+            }
+            let starts = match attempt % 3 {
+                0 => vec![self.last_node],
+                1 => (0..node_count as u32).collect(),
+                _ => vec![rng.random_range(0..node_count as u32)],
+            };
+            let outcome = beam::order(self.graph, starts, breadth, bound, control);
+            self.spent += 40.0 * node_count as f64;
+            match outcome {
+                Ok((nodes, cost)) => {
+                    self.spent += work;
+                    // The search's scale is rough, so a somewhat dearer order may prove better.
+                    bound = bound.min(2.0 * cost);
+                    self.consider(&nodes, control);
+                }
+                Err(length) => self.spent += work * length as f64 / node_count as f64,
+            }
+        }
+    }
 }
 
 /// The best schedule found within about `max_work`, if any is narrow enough, and the work spent.
 pub fn search(graph: &Graph, max_work: f64, control: &Control) -> (Option<Schedule>, f64) {
-    let mut search = Search { graph, best: None, ends: [0; 2], spent: 0.0, max_work };
-    let first = greedy::farthest(graph, 0);
-    let greedy_work = 60.0 * graph.links.len() as f64;
-    let mut start = first;
-    for (attempt, ties) in
-        [Ties::Oldest, Ties::Newest, Ties::Oldest, Ties::Newest].into_iter().enumerate()
-    {
-        if search.best.is_some() && !search.can_afford(greedy_work) {
-            break;
-        }
-        if attempt == 2 {
-            start = greedy::farthest(graph, first);
-        }
-        if let Some(nodes) = greedy::order(graph, start, ties, control) {
-            search.spent += greedy_work;
-            search.consider(&nodes);
-        }
-    }
-    if search.best.is_none() {
-        search.ends = [first, start];
-    }
-
-    let node_count = graph.nodes.len();
-    let mut bound = f64::INFINITY;
-    let per_round = 3u64;
-    for attempt in 0u64.. {
-        let breadth = ((2usize) << (attempt / per_round).min(20)).min(MAX_HISTORY / node_count);
-        let width = search.best.as_ref().map_or(MAX_WIDTH, |best| best.width);
-        let work = beam::work_per_breadth(graph, width) * breadth as f64;
-        if breadth == 0 || !search.can_afford(work) || control.stopped() {
-            break;
-        }
-        let starts = match attempt % per_round {
-            0 => vec![search.ends[1]],
-            1 => (0..node_count as u32).collect(),
-            _ => vec![((State::hash(attempt) >> 32) % node_count as u64) as u32],
-        };
-        let (found, share) = beam::order(graph, &starts, breadth, bound, control);
-        search.spent += work * share;
-        if let Some((nodes, cost)) = found {
-            bound = bound.min(2.0 * cost);
-            search.consider(&nodes);
-        }
-    }
+    let mut search = Search { graph, best: None, last_node: 0, spent: 0.0, max_work };
+    search.try_greedy(control);
+    search.try_beams(control);
     (search.best, search.spent)
 }

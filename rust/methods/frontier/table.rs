@@ -1,14 +1,15 @@
 //! The states of a sweep, numbered in order of appearance.
 //!
-//! A general hash set is not used because the speed comes from fetching the buckets of a whole
-//! batch of states before any is compared, and the small size from four-byte buckets.
+//! A general hash set is not used because the speed comes from fetching the buckets of states
+//! well before they are looked up, and the small size from four-byte buckets.
 
 use super::budget::{Halt, poll};
+use super::memory::{grow, prefetch, reserve};
 use super::state::State;
 use crate::control::Control;
 
-/// How many buckets are fetched ahead.
-pub const BATCH: usize = 256;
+/// How many states ahead of the one in hand a bucket is fetched.
+const AHEAD: usize = 32;
 
 /// Open addressing with linear probing, at most half full.
 pub struct Table<S> {
@@ -39,6 +40,7 @@ impl<S: State> Table<S> {
 
     /// Makes room for `count` states in all.
     pub fn reserve(&mut self, count: usize, control: &Control) -> Result<(), Halt> {
+        reserve(&mut self.states, count)?;
         if 2 * count <= self.buckets.len() {
             return Ok(());
         }
@@ -52,20 +54,16 @@ impl<S: State> Table<S> {
         self.buckets.clear();
         if size > self.buckets.capacity() {
             self.buckets = Vec::new();
-            self.buckets.try_reserve_exact(size).map_err(|_| Halt::Memory)?;
         }
         grow(&mut self.buckets, size, 0, control)?;
-        for start in (0..self.states.len()).step_by(BATCH) {
+        for number in 0..self.states.len() {
             poll(control)?;
-            let end = (start + BATCH).min(self.states.len());
-            self.fetch(&self.states[start..end]);
-            for number in start..end {
-                let (mut bucket, tag) = self.home(self.states[number]);
-                while self.buckets[bucket] != 0 {
-                    bucket = (bucket + 1) & (size - 1);
-                }
-                self.buckets[bucket] = tag | (number as u32 + 1);
+            self.look_ahead(&self.states, number);
+            let (mut bucket, tag) = self.home(self.states[number]);
+            while self.buckets[bucket] != 0 {
+                bucket = (bucket + 1) & (size - 1);
             }
+            self.buckets[bucket] = tag | (number as u32 + 1);
         }
         Ok(())
     }
@@ -73,15 +71,16 @@ impl<S: State> Table<S> {
     #[inline(always)]
     fn home(&self, state: S) -> (usize, u32) {
         let hash = state.hash();
-        ((hash >> (64 - self.bits)) as usize, (hash as u32) >> self.bits << self.bits)
+        ((hash >> (64 - self.bits)) as usize, ((hash >> 32) as u32) << self.bits)
     }
 
-    /// Brings the buckets of some states into the cache, with many loads in flight at once.
-    #[inline]
-    pub fn fetch(&self, states: &[S]) {
-        if self.bits > 15 {
-            let all = states.iter().fold(0, |all, &state| all | self.buckets[self.home(state).0]);
-            std::hint::black_box(all);
+    /// Readies the cache for the states that will be looked up soon after `queue[now]`.
+    #[inline(always)]
+    pub fn look_ahead(&self, queue: &[S], now: usize) {
+        if let Some(&later) = queue.get(now + AHEAD) {
+            prefetch(&self.buckets, self.home(later).0);
+            let entry = self.buckets[self.home(queue[now + AHEAD / 3]).0] as usize;
+            prefetch(&self.states, entry.wrapping_sub(1) & (self.buckets.len() - 1));
         }
     }
 
@@ -113,15 +112,4 @@ impl<S: State> Table<S> {
             self.states.len() as u32 - 1
         })
     }
-}
-
-/// `Vec::resize`, but it can be stopped, and survives a refusal of memory.
-pub fn grow<T: Copy>(items: &mut Vec<T>, len: usize, fill: T, stop: &Control) -> Result<(), Halt> {
-    items.try_reserve(len.saturating_sub(items.len())).map_err(|_| Halt::Memory)?;
-    while items.len() + (1 << 18) < len {
-        poll(stop)?;
-        items.resize(items.len() + (1 << 18), fill);
-    }
-    items.resize(len, fill);
-    Ok(())
 }

@@ -4,6 +4,7 @@ use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
+use super::state::{Alone, State};
 use super::*;
 use crate::model::{Link, Model};
 use crate::testing::{assert_close, chance, enumerate};
@@ -125,4 +126,46 @@ fn any_order_and_either_state_width_give_the_same_answer() {
             assert_close(&[got.up, got.down], &[expected.up, expected.down], seed);
         }
     }
+}
+
+/// A partition as a list: by slot, the name of its part if it is alive, and whether that is marked.
+type Parts = Vec<Option<(usize, bool)>>;
+
+fn encoded<S: State>(parts: &Parts) -> S {
+    (0u8..).zip(parts).fold(S::EMPTY, |state, (slot, part)| {
+        let Some((_, marked)) = part else { return state.detach(slot, Alone::Dead) };
+        let leader = parts.iter().position(|other| other == part).unwrap() as u8;
+        if *marked { state.join(leader, slot).mark(slot) } else { state.join(leader, slot) }
+    })
+}
+
+fn check_against_lists<S: State + std::fmt::Debug>() {
+    let rng = &mut Xoshiro256PlusPlus::seed_from_u64(1);
+    for _ in 0..3000 {
+        let names = rng.random_range(1..2 * S::SLOTS);
+        let part =
+            |_| Some(rng.random_range(0..=names)).filter(|&n| n > 0).map(|n| (n, n % 3 == 0));
+        let parts: Parts = (0..S::SLOTS).map(part).collect();
+        let [a, b] = [(); 2].map(|()| rng.random_range(0..S::SLOTS));
+        let state = encoded::<S>(&parts);
+
+        let mut joined = parts.clone();
+        if let (Some(first), Some(second)) = (parts[a], parts[b]) {
+            let members = joined.iter_mut().flatten().filter(|part| [first, second].contains(part));
+            members.for_each(|part| *part = (first.0, first.1 || second.1));
+        }
+        assert_eq!(state.join(a as u8, b as u8), encoded(&joined));
+
+        let mut detached = parts.clone();
+        detached[a] = Some((0, true));
+        let lost = parts[a].is_some_and(|(_, marked)| marked) && !detached.contains(&parts[a]);
+        let expected = if lost { S::DECIDED } else { encoded(&detached) };
+        assert_eq!(state.detach(a as u8, Alone::Marked), expected);
+    }
+}
+
+#[test]
+fn states_change_like_plain_lists_in_every_slot() {
+    check_against_lists::<u64>();
+    check_against_lists::<u128>();
 }

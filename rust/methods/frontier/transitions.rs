@@ -3,12 +3,16 @@
 use rayon::prelude::*;
 
 use super::budget::{Budget, Halt, poll};
-use super::state::{Alone, State};
+use super::state::{Alone, State, select};
 use super::steps::Step;
-use super::table::{BATCH, Table};
+use super::table::Table;
+use crate::control::Control;
+use crate::kernel::Width;
 
 /// The states in one unit of work. Fixed, because sums are taken chunk by chunk.
 const CHUNK: usize = 4096;
+/// The states changed in one run of vector code: one for each bit of a mask.
+const BATCH: usize = 64;
 /// With fewer states than this, waking another thread costs more than it saves.
 pub const PARALLEL_FROM: usize = 4 * CHUNK;
 
@@ -32,15 +36,22 @@ pub struct Transitions<S> {
     chunks_used: usize,
     /// The most states so far: their memory is kept for later steps.
     peak: usize,
+    width: Width,
 }
 
 impl<S: State> Transitions<S> {
     pub fn new() -> Self {
-        Self { table: Table::new(), chunks: Vec::new(), chunks_used: 0, peak: 1 }
+        Self {
+            table: Table::new(),
+            chunks: Vec::new(),
+            chunks_used: 0,
+            peak: 1,
+            width: Width::widest(),
+        }
     }
 
     pub fn bytes(states: usize) -> usize {
-        Table::<S>::bytes(states) + states * (12 + size_of::<S>())
+        Table::<S>::bytes(states) + states * (16 + size_of::<S>())
     }
 
     pub fn state_count(&self) -> usize {
@@ -64,33 +75,7 @@ impl<S: State> Transitions<S> {
         other_bytes: impl Fn(usize) -> usize,
     ) -> Result<(), Halt> {
         let all = step.renumbers();
-        match step {
-            Step::Join { slots: [a, b], last: false, .. } => {
-                self.scan(all, budget, move |state| (state.join(a.into(), b.into()), false));
-            }
-            Step::Join { slots: [a, b], last: true, .. } => self.scan(all, budget, move |state| {
-                let joined = state.join(a.into(), b.into());
-                (joined, joined.has_one_marked_part())
-            }),
-            Step::Slide { slot, alone, .. } => self.scan(all, budget, move |state| {
-                let (detached, lost) = state.detach(slot.into(), alone);
-                (std::hint::select_unpredictable(state.is_dead(slot.into()), state, detached), lost)
-            }),
-            Step::Fail { slot, .. } => {
-                self.scan(all, budget, move |state| state.detach(slot.into(), Alone::Dead));
-            }
-            Step::Revive { slot, .. } => self.scan(all, budget, move |state| {
-                let (revived, _) = state.detach(slot.into(), Alone::Unmarked);
-                (std::hint::select_unpredictable(state.is_dead(slot.into()), revived, state), false)
-            }),
-            Step::Mark { slot, last } => self.scan(all, budget, move |state| {
-                let marked = state.mark(slot.into());
-                (marked, last & marked.has_one_marked_part())
-            }),
-            Step::Forget { slot } => {
-                self.scan(all, budget, move |state| state.detach(slot.into(), Alone::Unmarked));
-            }
-        }
+        self.scan(step, budget.control);
         poll(budget.control)?;
         if all {
             let count = self.state_count();
@@ -106,31 +91,32 @@ impl<S: State> Transitions<S> {
                 }
                 self.peak = self.peak.max(most);
                 budget.allow(Self::bytes(self.peak) + other_bytes(self.peak))?;
-                self.table.states.try_reserve(changes.targets.len()).map_err(|_| Halt::Memory)?;
                 self.table.reserve(most, budget.control)?;
             }
-            let batches = changes.targets.chunks(BATCH).zip(changes.unnumbered.chunks(BATCH));
-            for (targets, positions) in batches {
-                self.table.fetch(targets);
-                for (&target, &position) in targets.iter().zip(positions) {
-                    changes.moves[position as usize][1] = self.table.number(target);
-                }
+            let table = &mut self.table;
+            for (now, (&target, &position)) in
+                changes.targets.iter().zip(&changes.unnumbered).enumerate()
+            {
+                table.look_ahead(&changes.targets, now);
+                changes.moves[position as usize][1] = table.number(target);
             }
         }
         Ok(())
     }
 
-    /// Applies `change`, which also says if a state is decided, and looks up the known targets.
-    /// With `all`, unchanged states move too, and no target is known.
-    fn scan(&mut self, all: bool, budget: &Budget, change: impl Fn(S) -> (S, bool) + Sync + Copy) {
-        let table = &self.table;
+    /// Finds every state's target, and its number if it has one already.
+    fn scan(&mut self, step: Step, control: &Control) {
+        let (table, width) = (&self.table, self.width);
         self.chunks_used = table.states.len().div_ceil(CHUNK);
         if self.chunks.len() < self.chunks_used {
             self.chunks.resize_with(self.chunks_used, Changes::default);
         }
         let scan = |(chunk, changes): (usize, &mut Changes<S>)| {
-            if !budget.control.stopped() {
-                changes.scan(table, chunk * CHUNK, all, change);
+            if !control.stopped() {
+                width.run(
+                    #[inline(always)]
+                    || changes.scan(table, chunk * CHUNK, step),
+                );
             }
         };
         let chunks = &mut self.chunks[..self.chunks_used];
@@ -142,42 +128,77 @@ impl<S: State> Transitions<S> {
     }
 }
 
+/// Where `step` sends the moving share of each state.
+#[inline(always)]
+fn apply<S: State>(step: Step, states: &[S], targets: &mut [S]) {
+    macro_rules! each {
+        ($state:ident => $target:expr) => {
+            for (&$state, target) in states.iter().zip(targets) {
+                *target = $target;
+            }
+        };
+    }
+    match step {
+        Step::Join { slots: [a, b], last, .. } => each!(s => s.join(a, b).unless_connected(last)),
+        Step::Slide { slot, alone, .. } => {
+            each!(s => select(s.is_dead(slot), s, s.detach(slot, alone)))
+        }
+        Step::Fail { slot, .. } => each!(s => s.detach(slot, Alone::Dead)),
+        Step::Revive { slot, .. } => {
+            each!(s => select(s.is_dead(slot), s.detach(slot, Alone::Unmarked), s))
+        }
+        Step::Mark { slot, last } => each!(s => s.mark(slot).unless_connected(last)),
+        Step::Forget { slot } => each!(s => s.detach(slot, Alone::Unmarked)),
+    }
+}
+
+/// The positions of the set bits. Its length is known, so `extend` checks for room just once.
+#[inline(always)]
+fn ones(mut mask: u64) -> impl Iterator<Item = u32> + Clone {
+    (0..mask.count_ones()).map(move |_| {
+        let position = mask.trailing_zeros();
+        mask &= mask.wrapping_sub(1);
+        position
+    })
+}
+
 impl<S: State> Changes<S> {
-    fn scan(&mut self, table: &Table<S>, start: usize, all: bool, change: impl Fn(S) -> (S, bool)) {
+    #[inline(always)]
+    fn scan(&mut self, table: &Table<S>, start: usize, step: Step) {
+        let states = &table.states[start..table.states.len().min(start + CHUNK)];
+        let all = step.renumbers();
         self.decided.clear();
         self.moves.clear();
-        self.unnumbered.clear();
         self.targets.clear();
-        let states = &table.states[start..table.states.len().min(start + CHUNK)];
-        let (mut decided, mut sources, mut targets) = ([0; BATCH], [0; BATCH], [S::EMPTY; BATCH]);
+        let mut targets = [S::EMPTY; BATCH];
         for (first, batch) in (start as u32..).step_by(BATCH).zip(states.chunks(BATCH)) {
-            let (mut decided_count, mut moved) = (0, 0);
-            // Every state is written to both lists, and counted in the right one: no branches.
-            for (source, &state) in (first..).zip(batch) {
-                let (target, is_decided) = change(state);
-                decided[decided_count % BATCH] = source;
-                decided_count += usize::from(is_decided);
-                (sources[moved % BATCH], targets[moved % BATCH]) = (source, target);
-                moved += usize::from(!is_decided & (all | (target != state)));
+            apply(step, batch, &mut targets);
+            let (mut to_decide, mut to_move) = (0u64, 0u64);
+            for (index, (&state, &target)) in batch.iter().zip(&targets).enumerate() {
+                to_decide |= u64::from(target == S::DECIDED) << index;
+                to_move |= u64::from(all | (target != state)) << index;
             }
-            self.decided.extend_from_slice(&decided[..decided_count]);
-            let (sources, targets) = (&sources[..moved], &targets[..moved]);
-            let position = self.moves.len();
-            self.moves.extend(sources.iter().map(|&source| [source, 0]));
-            if all {
-                self.unnumbered.extend(position as u32..self.moves.len() as u32);
-                self.targets.extend_from_slice(targets);
-                continue;
-            }
-            table.fetch(targets);
-            for (position, &target) in (position..).zip(targets) {
-                if let Ok(number) = table.find(target) {
-                    self.moves[position][1] = number;
+            self.decided.extend(ones(to_decide).map(|index| first + index));
+            let moved = ones(to_move & !to_decide);
+            self.moves.extend(moved.clone().map(|index| [first + index, 0]));
+            self.targets.extend(moved.map(|index| targets[index as usize % BATCH]));
+        }
+        let moved = self.moves.len();
+        self.unnumbered.clear();
+        if all {
+            self.unnumbered.extend(0..moved as u32);
+        } else {
+            let (moves, targets) = (&mut self.moves[..moved], &mut self.targets[..moved]);
+            for position in 0..moved {
+                table.look_ahead(targets, position);
+                if let Ok(number) = table.find(targets[position]) {
+                    moves[position][1] = number;
                 } else {
+                    targets[self.unnumbered.len()] = targets[position];
                     self.unnumbered.push(position as u32);
-                    self.targets.push(target);
                 }
             }
         }
+        self.targets.truncate(self.unnumbered.len());
     }
 }

@@ -1,0 +1,153 @@
+//! A network reduced to a circuit and to blocks, each with the steps that sweep it.
+
+use std::borrow::Cow;
+
+use super::blocks::{self, Certainties, Reduced};
+use super::budget::{Budget, Halt};
+use super::circuit::{self, Circuit};
+use super::graph::Graph;
+use super::order::{self, Schedule};
+use super::state::State;
+use super::transitions::Transitions;
+use super::{Network, backward, forward};
+use crate::control::Control;
+use crate::model::Chance;
+
+/// The work that may go into link orders before anyone has asked for an answer, if that is
+/// between 1 and 10 microseconds a link.
+const FIRST_SEARCH_WORK: f64 = 4e6;
+/// The most that goes into the order of one block once someone has.
+const SECOND_SEARCH_WORK: f64 = 3e9;
+/// The points that share one vector of masses.
+pub const LANES: usize = 4;
+/// The work of evaluating one wire of the circuit.
+pub const WIRE_WORK: f64 = 8.0;
+
+pub enum Plan {
+    /// No state connects the terminals.
+    Apart,
+    /// A block is too wide, or planning was stopped.
+    OutOfReach,
+    Blocks(Circuit, Vec<Block>),
+}
+
+pub struct Block {
+    pub graph: Graph,
+    pub schedule: Schedule,
+    /// Whether the search for an order ended before it had had its share of the work.
+    hurried: bool,
+}
+
+impl Plan {
+    pub fn new(network: &Network, certainties: Certainties, control: &Control) -> Self {
+        let (circuit, graphs) = match blocks::reduce(network, certainties, control) {
+            Some(Reduced::Blocks(circuit, graphs)) => (circuit, graphs),
+            Some(Reduced::Apart) => return Self::Apart,
+            None => return Self::OutOfReach,
+        };
+        let link_count: usize = graphs.iter().map(|graph| graph.links.len()).sum();
+        let blocks = graphs.into_iter().map(|graph| {
+            let links = graph.links.len() as f64;
+            let max_work = (FIRST_SEARCH_WORK / link_count as f64).clamp(1e3, 1e4) * links;
+            let schedule = order::search(&graph, max_work, control).0?;
+            let hurried = order::SEARCH_SHARE * schedule.forecast.work > 4.0 * max_work;
+            Some(Block { graph, schedule, hurried })
+        });
+        blocks.collect::<Option<_>>().map_or(Self::OutOfReach, |all| Self::Blocks(circuit, all))
+    }
+}
+
+impl Block {
+    /// The schedule to follow, after a longer search if the sweep is worth one.
+    pub fn final_schedule(&self, budget: &mut Budget) -> Result<Cow<'_, Schedule>, Halt> {
+        if !self.hurried || budget.max_bytes < order::SEARCH_BYTES {
+            return Ok(Cow::Borrowed(&self.schedule));
+        }
+        let max_work = SECOND_SEARCH_WORK.min(order::SEARCH_SHARE * budget.work_left);
+        let (found, spent) = order::search(&self.graph, max_work, budget.control);
+        budget.spend(spent)?;
+        let better = found.filter(|found| found.forecast.work < self.schedule.forecast.work);
+        Ok(better.map_or(Cow::Borrowed(&self.schedule), Cow::Owned))
+    }
+}
+
+impl Schedule {
+    fn is_narrow(&self) -> bool {
+        self.width <= <u64 as State>::SLOTS
+    }
+
+    pub fn predicted_bytes(&self, lanes: usize) -> f64 {
+        let states = self.forecast.states.min(1e15) as usize;
+        let bytes =
+            if self.is_narrow() { Transitions::<u64>::bytes } else { Transitions::<u128>::bytes };
+        bytes(states) as f64 + (8 * lanes) as f64 * states as f64
+    }
+
+    pub fn sweep(&self, points: &[Vec<Chance>], budget: &mut Budget) -> Result<Vec<Chance>, Halt> {
+        let sweep = match (self.is_narrow(), points.len()) {
+            (true, 1) => forward::sweep::<u64, 1>,
+            (true, _) => forward::sweep::<u64, LANES>,
+            (false, 1) => forward::sweep::<u128, 1>,
+            (false, _) => forward::sweep::<u128, LANES>,
+        };
+        sweep(&self.steps, points, budget)
+    }
+}
+
+/// The chance that the terminals are connected at each of `points`, from one pass per block.
+pub fn solve_batch(
+    circuit: &Circuit,
+    schedules: &[Cow<Schedule>],
+    points: &[&[Chance]],
+    budget: &mut Budget,
+) -> Result<Vec<Chance>, Halt> {
+    budget.set_aside(points.len() * circuit.wire_count() * size_of::<Chance>())?;
+    let (mut wires_by_point, mut outcomes) = (Vec::new(), Vec::new());
+    for point in points {
+        budget.spend(WIRE_WORK * circuit.wire_count() as f64)?;
+        let wires = circuit.evaluate(point);
+        let factors = circuit.factors.iter().map(|&wire| wires[wire as usize]);
+        outcomes.push(factors.fold(Chance::ALWAYS_UP, Chance::series));
+        wires_by_point.push(wires);
+    }
+    for schedule in schedules {
+        for (outcome, block) in outcomes.iter_mut().zip(schedule.sweep(&wires_by_point, budget)?) {
+            *outcome = outcome.series(block);
+        }
+    }
+    Ok(outcomes)
+}
+
+/// The derivative of that chance by each component's chance to be up.
+pub fn differentiate(
+    circuit: &Circuit,
+    blocks: &[Block],
+    chances: &[Chance],
+    budget: &mut Budget,
+) -> Result<Vec<f64>, Halt> {
+    budget.set_aside(circuit.wire_count() * 3 * size_of::<Chance>())?;
+    budget.spend(2.0 * WIRE_WORK * circuit.wire_count() as f64)?;
+    let wires = circuit.evaluate(chances);
+    let mut slopes = vec![0.0; wires.len()];
+    let mut parts = Vec::with_capacity(blocks.len() + circuit.factors.len());
+    for block in blocks {
+        let schedule = block.final_schedule(budget)?;
+        let differentiate = if schedule.is_narrow() {
+            backward::differentiate::<u64>
+        } else {
+            backward::differentiate::<u128>
+        };
+        parts.push(differentiate(&schedule.steps, &wires, &mut slopes, budget)?);
+    }
+    parts.extend(circuit.factors.iter().map(|&wire| wires[wire as usize]));
+    let others = circuit::others_up(&parts);
+    for (block, others) in blocks.iter().zip(&others) {
+        let wires = block.schedule.steps.iter().filter_map(|step| step.wire());
+        wires.for_each(|wire| slopes[wire as usize] *= others);
+    }
+    for (&wire, &others) in circuit.factors.iter().zip(&others[blocks.len()..]) {
+        slopes[wire as usize] = others;
+    }
+    circuit.differentiate(&wires, &mut slopes);
+    Ok(slopes)
+}
