@@ -1,7 +1,7 @@
 """Estimates as text that keeps the digits that matter."""
 
 import math
-from decimal import Context, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 
 from perfrs._engine.intervals import Estimate
 
@@ -31,7 +31,7 @@ def number(estimate: Estimate, offset: float, digits: int = 6) -> str:
 
 
 def probability(estimate: Estimate, offset: float, digits: int = 6) -> str:
-    """Like `number`. A region that no sample has shown is given by its upper limit, not as 0 or 1."""
+    """Like `number`. A region that no sample has shown is given by its limit, not as 0 or 1."""
     if offset == 0 and is_unsampled(estimate):
         low, high = estimate.offsets(0.95)
         return f"> {number(estimate, low, 3)}" if estimate.origin else f"< {high:.2g}"
@@ -46,26 +46,36 @@ def is_unsampled(estimate: Estimate) -> bool:
 def point(estimate: Estimate) -> str:
     """The estimate to the digits that its interval supports. If unsampled, its limit."""
     low, high = estimate.offsets(0.95)
+    if low == high:
+        return number(estimate, estimate.offset)
     if not is_unsampled(estimate) or low < 0 < high:
-        return number(estimate, estimate.offset, _digits(estimate))
-    return f"< {number(estimate, high, 3)}" if high > 0 else f"> {number(estimate, low, 3)}"
+        return _sum(estimate, estimate.offset, ROUND_HALF_EVEN)
+    if high > 0:
+        return f"< {_sum(estimate, high, ROUND_CEILING)}"
+    return f"> {_sum(estimate, low, ROUND_FLOOR)}"
 
 
 def interval(estimate: Estimate) -> str:
-    """The 95% interval, with enough digits to tell its ends apart."""
-    if estimate.least == estimate.most:
-        return "exact"
-    digits = _digits(estimate)
-    return " to ".join(number(estimate, end, digits) for end in estimate.offsets(0.95))
-
-
-def _digits(estimate: Estimate) -> int:
+    """The 95% interval, rounded outward so that it never looks narrower than it is."""
     low, high = estimate.offsets(0.95)
     if low == high:
-        return 6
-    # One digit more than it takes to see the interval's width.
-    seen = math.ceil(math.log10(max(abs(low), abs(high)) / (high - low))) + 2
-    return min(max(seen + 2 * bool(estimate.origin), 3), 17)
+        return "exact"
+    return f"{_sum(estimate, low, ROUND_FLOOR)} to {_sum(estimate, high, ROUND_CEILING)}"
+
+
+def _sum(estimate: Estimate, offset: float, rounding: str) -> str:
+    """The origin plus `offset`, to one digit more than it takes to see the interval's width."""
+    low, high = estimate.offsets(0.95)
+    reach = max(abs(low), abs(high))
+    most = 4 if reach < 0.01 * abs(estimate.origin) else 6
+    digits = min(max(math.ceil(math.log10(reach / (high - low))) + 2, 3), most)
+    short = Context(prec=digits, rounding=rounding).create_decimal(repr(offset))
+    total = _EXACT.add(Decimal(repr(estimate.origin)), short).normalize(_EXACT)
+    if not estimate.origin or not short:
+        return rounded(float(total), 15)
+    if len(text := f"{total:f}") <= _MOST_DECIMALS:
+        return text
+    return f"{estimate.origin:.15g} {'+' if offset > 0 else '-'} {abs(float(short)):.6g}"
 
 
 def probability_given(probability: float, complement: float, digits: int = 6) -> str:

@@ -1,0 +1,6 @@
+"""``python -m perfrs``."""
+
+from perfrs.cli import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,71 @@
+"""The ``perfrs`` command: its subcommands, and how each way of ending becomes an exit code."""
+
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+import click
+
+from perfrs import __version__
+from perfrs.cli import _compare, _estimate, _importance, _info, _pairs, _sets, _sweep
+from perfrs.cli._messages import in_flags, notices, tell
+from perfrs.errors import InputError, PerfrsError
+
+__all__ = ["main"]
+
+_FAILED, _BAD_INPUT, _IMPRECISE, _INTERRUPTED = 1, 2, 3, 130
+
+
+@click.group(
+    commands=[
+        _estimate.estimate,
+        _info.info,
+        _importance.importance,
+        _sweep.sweep,
+        _pairs.pairs,
+        _sets.sets,
+        _compare.compare,
+    ],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(__version__, message="perfrs %(version)s")
+def _perfrs() -> None:
+    """How likely the sites of a network are to be near, far or cut off, and what that costs.
+
+    \b
+    perfrs estimate antel
+    perfrs info backbone.gml
+    perfrs estimate backbone.gml -t Seattle -t "New York" --reliability 99.9%
+    perfrs importance contract.toml
+
+    Exit codes: 0 done, 2 bad input, 3 precision not reached, 130 interrupted.
+    """
+
+
+def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    """Run the command line, by default with the process's arguments, and exit."""
+    try:
+        code = _run(arguments)
+    except (KeyboardInterrupt, click.Abort):
+        tell("Interrupted.")
+        code = _INTERRUPTED
+    sys.exit(code)
+
+
+def _run(arguments: Sequence[str] | None) -> int:
+    try:
+        with notices() as given:
+            _perfrs.main(arguments, "perfrs", standalone_mode=False, windows_expand_args=False)
+    except click.exceptions.NoArgsIsHelpError as error:
+        error.show()
+        return _BAD_INPUT
+    except click.ClickException as error:
+        tell(f"Error: {error.format_message()}")
+        return _BAD_INPUT
+    except PerfrsError as error:
+        tell(f"Error: {in_flags(str(error))}")
+        return _BAD_INPUT if isinstance(error, InputError) else _FAILED
+    except MemoryError:
+        tell("Error: out of memory. Give a lower --max-memory, or fewer --threads.")
+        return _FAILED
+    return _IMPRECISE if given.imprecise else 0

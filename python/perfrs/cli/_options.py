@@ -1,0 +1,171 @@
+"""The flags that commands share, in the sections that ``--help`` shows them in."""
+
+from collections.abc import Callable, Iterable, Mapping
+from itertools import groupby
+from typing import Any
+
+import click
+
+from perfrs.cli import _values
+from perfrs.estimator import METHODS
+from perfrs.io.network import FORMATS
+
+Flags = Mapping[str, Any]
+"""Every flag of a command by its Python name. One that was not given is None or ()."""
+
+
+class Option(click.Option):
+    def __init__(
+        self,
+        section: str,
+        names: str,
+        metavar: str | None,
+        parse: Callable[[str], Any] | click.Choice[str] | None,
+        help: str,
+        multiple: bool = False,
+    ) -> None:
+        """An option with nothing to parse is a switch."""
+        if parse is None:
+            super().__init__(names.split(), is_flag=True, default=None, help=help)
+        else:
+            super().__init__(
+                names.split(), type=parse, metavar=metavar, help=help, multiple=multiple
+            )
+        self.section = section
+
+
+class _Command(click.Command):
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        options = [each for each in self.get_params(ctx) if isinstance(each, click.Option)]
+        for section, members in groupby(options, lambda each: getattr(each, "section", "Help")):
+            with formatter.section(section):
+                formatter.write_dl([row for m in members if (row := m.get_help_record(ctx))])
+
+
+def command(*options: Iterable[Option]) -> Callable[[Callable[[Flags], None]], click.Command]:
+    """Makes a subcommand that takes NETWORK and the options, and gets them as one mapping."""
+
+    def decorate(function: Callable[[Flags], None]) -> click.Command:
+        listed = [option for group in options for option in group]
+        listed.sort(key=lambda option: _SECTIONS.index(option.section))
+        return _Command(
+            function.__name__,
+            callback=lambda **flags: function(flags),
+            params=[click.Argument(["network"]), *listed],
+            help=f"{function.__doc__ or ''}".rstrip(),
+            epilog="NETWORK is a network file, a scenario file (.toml), antel or arpanet.",
+        )
+
+    return decorate
+
+
+def only(options: Iterable[Option], *names: str) -> list[Option]:
+    return [option for option in options if option.name in names]
+
+
+def given(flags: Flags, names: Iterable[str]) -> dict[str, Any]:
+    return {name: flags[name] for name in names if flags.get(name) not in (None, ())}
+
+
+_SECTIONS = ASKED, FAILING, MEASURING, RUNNING, WRITING, READING = (
+    "What is asked",
+    "How parts fail",
+    "Lengths and latency",
+    "How it is run",
+    "Output",
+    "Reading the file",
+)
+_chance, _amount = _values.probability_or_column, _values.number_or_column
+
+# fmt: off
+QUESTION = [
+    Option(ASKED, "-t --terminal terminals", "NODE", str,
+           "A node, by id or label. Give two or more, or -t all.", multiple=True),
+    Option(ASKED, "--thresholds", "LIST", _values.numbers,
+           "Increasing distances that mark off the regions, such as 5,7,inf. Default: inf."),
+    Option(ASKED, "--values", "LIST", _values.numbers,
+           "One per region, such as 0,1,2,4. Default: 1 for the last, else 0."),
+    Option(ASKED, "--region-names", "LIST", _values.names, "One per region."),
+    Option(ASKED, "--length", "COLUMN", str, "Measure distance in this link attribute, not hops."),
+    Option(FAILING, "--node-failure", "Q", _chance, "The probability that a node is down."),
+    Option(FAILING, "--node-reliability", "P", _chance, "The probability that a node works."),
+    Option(FAILING, "--node-mtbf", "TIME", _amount, "A node's mean time between failures."),
+    Option(FAILING, "--node-mttr", "TIME", _amount, "A node's mean time to repair."),
+    Option(FAILING, "--risk-group risk_groups", "[NAME=]Q:LINKS", _values.risk_group,
+           "One event that takes down several links, each an id or its ends, such as "
+           "duct=1e-4:L7,A--B. Repeatable.", multiple=True),
+]
+LINK_FAILURE = [
+    Option(FAILING, "--failure", "Q", _chance,
+           "The probability that a link is down: a number, a percentage or a column."),
+    Option(FAILING, "--reliability", "P", _chance, "The probability that a link works."),
+    Option(FAILING, "--mtbf", "TIME", _amount,
+           "A link's mean time between failures: a number or a column. Needs --mttr."),
+    Option(FAILING, "--km-per-yearly-cut", "KM", _amount,
+           "The length of cable that suffers one cut a year. Needs --mttr."),
+    Option(FAILING, "--mttr", "HOURS", _amount, "A link's mean time to repair."),
+]
+LENGTHS = [
+    Option(MEASURING, "--lengths-from-coordinates", None, None,
+           "Set the column km to the great-circle distance between each link's ends."),
+    Option(MEASURING, "--route-factor", "X", _values.number, "Multiplies those. Default: 1."),
+    Option(MEASURING, "--fallback-km", "KM", _values.number, "For links without coordinates."),
+    Option(MEASURING, "--degrees/--no-degrees", None, None,
+           "Whether x and y are longitude and latitude."),
+    Option(MEASURING, "--km", "COLUMN", str,
+           "The lengths behind --km-per-yearly-cut and --latency. Default: km."),
+    Option(MEASURING, "--latency", None, None, "Measure distance in ms of light in the fibre."),
+    Option(MEASURING, "--km-per-ms", "SPEED", _values.number, "For --latency. Default: 200."),
+]
+READER = [
+    Option(READING, "--format", "FORMAT", click.Choice(FORMATS, case_sensitive=False),
+           f"The network file's: {', '.join(FORMATS)}. Default: recognised."),
+    Option(READING, "--directed/--undirected", None, None,
+           "Whether links run one way. If so, the first terminal must reach the others."),
+    Option(READING, "--merge-directions/--no-merge-directions", None, None,
+           "Whether the rows 'a b' and 'b a' are one link or two."),
+    Option(READING, "--encoding", "NAME", str, "Such as cp1250. Default: as marked, or UTF-8."),
+    Option(READING, "--source", "COLUMN", str, "The column of a link's first end."),
+    Option(READING, "--target", "COLUMN", str, "The column of its other end."),
+    Option(READING, "--columns", "LIST", _values.names, "Names for a table with no header."),
+    Option(READING, "--delimiter", "CHAR", _values.character, "Between cells; or tab, or space."),
+    Option(READING, "--decimal", "MARK", click.Choice([".", ","]), "The decimal mark: . or ,"),
+    Option(READING, "--sheet", "NAME", str, "The sheet of a workbook."),
+]
+METHOD = [
+    Option(RUNNING, "--method", "NAME", click.Choice(list(METHODS), case_sensitive=False),
+           f"One of {', '.join(METHODS)}. Default: auto."),
+]
+METHOD_SETTINGS = [
+    Option(RUNNING, "--sets", "FILE", str, "For conditional: a file from 'perfrs sets -o'."),
+    Option(RUNNING, "--sampler", "NAME", click.Choice(["auto", "sequential", "table"]),
+           "For conditional: auto, sequential or table."),
+    Option(RUNNING, "--max-memory", "SIZE", _values.size,
+           "For auto, partition and frontier. Default: 2GB."),
+]
+LIMITS = [
+    Option(RUNNING, "--rtol", "X", _values.number,
+           "Stop at this relative half-width of the 95% interval; 0 is exact. With no limit "
+           "given, a run stops at 1% or 60 s."),
+    Option(RUNNING, "--samples", "N", _values.whole(1), "Draw this many samples, such as 1e6."),
+    Option(RUNNING, "--max-time", "TIME", _values.seconds, "Stop after it: 30, 90s, 5min, 2h."),
+    Option(RUNNING, "--seed", "N", _values.whole(0), "Repeats a run."),
+    Option(RUNNING, "--threads", "N", _values.whole(1), "Default: one per processor."),
+    Option(RUNNING, "--progress/--no-progress", None, None, "Default: a bar in a terminal."),
+    Option(RUNNING, "--scheduler", "ADDRESS", str, "Spread the work over this Dask cluster."),
+]
+OUTPUT = [
+    Option(WRITING, "--json", None, None, "Print JSON."),
+    Option(WRITING, "--csv", None, None, "Print CSV."),
+    Option(WRITING, "-o --output", "FILE", str,
+           "Write there instead. A name that ends in .json or .csv chooses that form."),
+    Option(WRITING, "--plot", "FILE", str, "Also draw a picture: .png, .svg or .pdf."),
+]
+TOP = [
+    Option(WRITING, "--top", "N", _values.rows,
+           "Keep the first N rows, or all. Default: 20 in a table, all in JSON and CSV."),
+]
+# fmt: on
+
+SCENARIO = [*LINK_FAILURE, *QUESTION, *LENGTHS, *READER]
+ESTIMATOR = [*METHOD, *LIMITS, *METHOD_SETTINGS]

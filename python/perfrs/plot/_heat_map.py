@@ -1,0 +1,74 @@
+"""The expected value of every pair, as a matrix."""
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from perfrs._labels import Labels
+from perfrs._text import is_unsampled
+from perfrs.analysis.pairs import Pairs
+from perfrs.plot import _canvas
+from perfrs.plot._canvas import PLAIN, ValueScale, axes, expect
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_SMALLEST_FONT = 5.0
+_MOST_INCHES = 20.0
+
+
+def pairs(pairs: Pairs, *, ax: "Axes | None" = None) -> "Axes":
+    """A heat map of the pairs' expected values, with the worst served terminals first.
+
+    A pair whose trouble no sample has shown is coloured by its 95% limit.
+
+    Parameters
+    ----------
+    pairs
+        What `Estimator.pairs` returned.
+    ax : matplotlib.axes.Axes, optional
+        If it is too small for every name, every few are written.
+    """
+    expect(pairs, Pairs, "pairs", "what Estimator.pairs returned")
+    scenario, count = pairs.scenario, len(pairs.scenario.terminals)
+    side = min(max(5.5, 3.5 + 0.13 * min(count, 40) + 0.065 * (count - 40)), _MOST_INCHES)
+    ax = axes(ax, side + 1.2, side)
+    from matplotlib import colormaps, colors
+
+    scale = ValueScale.fitting([each._value for each in pairs.values()], scenario.values[0])
+    place = {node: index for index, node in enumerate(scenario.terminals)}
+    matrix, has_limits = np.full((count, count), np.nan), False
+    for (u, v), result in pairs.items():
+        value = result._value
+        has_limits |= is_unsampled(value)
+        offset = max(value.offsets(0.95), key=abs) if is_unsampled(value) else value.offset
+        matrix[place[u], place[v]] = scale.place(value, offset)
+        if not scenario.directed:
+            matrix[place[v], place[u]] = matrix[place[u], place[v]]
+    high_is_bad = scale.sign * (scenario.values[-1] - scenario.values[0]) >= 0
+    totals = np.nansum(matrix, axis=0) + np.nansum(matrix, axis=1)
+    order = np.argsort(-totals if high_is_bad else totals, kind="stable")
+    matrix = matrix[np.ix_(order, order)]
+
+    numbers = matrix[~np.isnan(matrix)]
+    shades = colormaps["YlOrRd" if high_is_bad else "YlOrRd_r"].with_extremes(bad="#e4e4e4")
+    norm = colors.Normalize()
+    if numbers.min() >= 0 and _canvas.is_wide(numbers):
+        smallest = numbers[numbers > 0].min()
+        norm = colors.LogNorm() if numbers.all() else colors.SymLogNorm(smallest, vmin=0)
+    image = ax.imshow(matrix, cmap=shades, norm=norm, interpolation="nearest")
+    title = scale.title + (" (its 95% limit where no sample showed trouble)" if has_limits else "")
+    ax.figure.colorbar(image, ax=ax, label=title, shrink=min(0.8, 6 / side), aspect=25)
+
+    points_per_row = 72 * min(ax.bbox.width, ax.bbox.height) / ax.figure.dpi / count
+    step = math.ceil(_SMALLEST_FONT / points_per_row)
+    labels = Labels(scenario._topology).nodes
+    names = [_canvas.name(labels[scenario.terminals[index]], 24) for index in order[::step]]
+    size = min(9.0, 0.95 * points_per_row * step)
+    ax.set_xticks(range(0, count, step), names, rotation=90, fontsize=size, **PLAIN)
+    ax.set_yticks(range(0, count, step), names, fontsize=size, **PLAIN)
+    ax.tick_params(length=0)
+    if scenario.directed:
+        ax.set(xlabel="To", ylabel="From")
+    return ax
