@@ -225,7 +225,7 @@ def take_apart(graph: Graph) -> tuple[Topology, Attributes, Attributes]:
 
 def _text(name: Any) -> str:
     """Texts that look the same compare the same: stray spaces and accents' encodings aside."""
-    return unicodedata.normalize("NFC", str(name).strip())
+    return unicodedata.normalize("NFC", " ".join(str(name).split()))
 
 
 def _id_text(name: Any) -> str:

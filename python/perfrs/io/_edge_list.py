@@ -9,9 +9,9 @@ from typing import Any
 
 from perfrs._wording import shown
 from perfrs.errors import InputError
-from perfrs.io import _limits, _rows
+from perfrs.io import _header, _limits, _rows
 from perfrs.io._draft import Draft, Options, number_or_text
-from perfrs.io._rows import Header, Line
+from perfrs.io._header import Header, Line
 
 _COMMENT = ("#", "%", "//")
 _LINE = re.compile(r"^.*", re.MULTILINE)
@@ -26,10 +26,10 @@ def read(text: str, options: Options, draft: Draft) -> None:
     _limits.check_lines_ahead(text)
     dictionaries: dict[int, dict[str, Any]] = {}
     lines = _lines(text, dictionaries)
-    sample = list(islice(lines, _rows.SEARCHED_LINES))
+    sample = list(islice(lines, _header.SEARCHED_LINES))
     if not sample:
         raise InputError("it has only comments.")
-    header, numbers_only = _header(text, sample, options)
+    header, numbers_only = _take_header(text, sample, options)
     numbers: list[int] = []
     checked = _checked(chain(sample, lines), header, numbers_only, numbers)
     _rows.add_links(checked, header, options, None, draft)
@@ -48,19 +48,19 @@ def read(text: str, options: Options, draft: Draft) -> None:
             )
 
 
-def _header(text: str, sample: list[Line], options: Options) -> tuple[Header, bool]:
+def _take_header(text: str, sample: list[Line], options: Options) -> tuple[Header, bool]:
     """The header, which leaves ``sample`` if it is there, and whether it had to be assumed."""
     if options.columns is not None:
-        return _rows.given_header(options), False
-    found = _rows.find_header(sample, options)
-    if found and not _rows.looks_like_links(sample[: found[0]]):
+        return _header.given_header(options), False
+    found = _header.find_header(sample, options)
+    if found:
         del sample[: found[0] + 1]
         return found[1], False
     above = [match[0] for match in islice(_LINE.finditer(text), sample[0][0] - 1)]
     words = above[-1].lstrip("#%/ \t").split() if above else []
-    if len(words) == len(sample[0][1]) and (header := _rows.find_ends(words, options)):
+    if len(words) == len(sample[0][1]) and (header := _header.find_ends(words, options)):
         return header, False
-    return _rows.assumed_header(sample, options), True
+    return _header.assumed_header(sample, options), True
 
 
 def _checked(

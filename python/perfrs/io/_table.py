@@ -8,9 +8,9 @@ from dataclasses import replace
 from itertools import islice
 
 from perfrs.errors import InputError
-from perfrs.io import _limits, _rows
+from perfrs.io import _header, _limits, _rows
 from perfrs.io._draft import Draft, Options
-from perfrs.io._rows import Header, Line
+from perfrs.io._header import Header, Line
 
 _DELIMITERS = "\t;|,"
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[,; \t]*(?=\n)', re.IGNORECASE)
@@ -36,7 +36,7 @@ def is_table(text: str, options: Options) -> bool:
     if options.delimiter or _EXCEL_HINT.match(text):
         return True
     samples = _samples(text, _DELIMITERS)
-    if options.columns is None and any(_rows.find_header(s, options) for s in samples.values()):
+    if options.columns is None and any(_header.find_header(s, options) for s in samples.values()):
         return True
     lines = [cells for _, cells in samples["\t"] if not cells[0].startswith(("#", "%"))]
     words = [cells if len(cells) > 1 else cells[0].split() for cells in lines]
@@ -54,20 +54,20 @@ def _layout(text: str, options: Options, draft: Draft) -> tuple[str, int, Header
     samples = _samples(text, options.delimiter or _DELIMITERS)
     if options.columns is None:
         for delimiter, sample in samples.items():
-            if found := _rows.find_header(sample, options):
+            if found := _header.find_header(sample, options):
                 return delimiter, sample[found[0]][0], found[1]
     fitting = [delimiter for delimiter, sample in samples.items() if _is_delimited(sample)]
     delimiter = fitting[0] if fitting else max(samples, key=text[:10_000].count)
     sample = samples[delimiter]
     if options.columns is not None:
-        return delimiter, 0, _rows.given_header(options)
+        return delimiter, 0, _header.given_header(options)
     return delimiter, 0, headerless(sample, options, draft)
 
 
 def headerless(sample: list[Line], options: Options, draft: Draft) -> Header:
-    if not _rows.looks_like_links(sample):
-        raise _rows.no_header(sample, options)
-    header = _rows.assumed_header(sample, options)
+    if not _header.looks_like_links(sample):
+        raise _header.no_header(sample, options)
+    header = _header.assumed_header(sample, options)
     draft.notices.append(
         f"it has no header, so its columns were read as {', '.join(header.names[:6])}. Add a "
         "header, or name them with the option columns."
@@ -85,7 +85,7 @@ def _samples(text: str, delimiters: Iterable[str]) -> dict[str, list[Line]]:
         # A wrong delimiter can fail in ways that say nothing about the file.
         with contextlib.suppress(InputError):
             lines = _lines(text[: 2**20], delimiter, skip=0, strict=False)
-            sample.extend(islice(lines, _rows.SEARCHED_LINES))
+            sample.extend(islice(lines, _header.SEARCHED_LINES))
     return samples
 
 

@@ -27,8 +27,10 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
-# Windows-1252, with its five unused bytes kept as Latin-1 has them.
-_WESTERN = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
+# From the escapes of bytes that are not UTF-8 to Windows-1252, or Latin-1 where that has a gap.
+_WESTERN = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
+}
 
 
 def as_path(path: Any) -> Path:
@@ -89,9 +91,10 @@ def decode(data: bytes, encoding: str | None, notices: list[str]) -> str:
             raise InputError(
                 f"line {line} is not valid {chosen}. Give the right encoding, or save it as UTF-8."
             ) from None
-        text = codecs.charmap_decode(data, "strict", _WESTERN)[0]
+        # What is valid UTF-8 stays so: a file edited in two programs can hold both.
+        text = data.decode("utf-8", "surrogateescape").translate(_WESTERN)
         notices.append(
-            f"line {line} is not UTF-8, so the file was read as Windows-1252. If names look "
+            f"line {line} is not UTF-8, so it was read as Windows-1252. If names look "
             "wrong, give its encoding, such as encoding='cp1250'."
         )
     except (LookupError, ValueError):
@@ -99,7 +102,10 @@ def decode(data: bytes, encoding: str | None, notices: list[str]) -> str:
             f"{shown(chosen)} is not a known encoding. Try one such as 'utf-8' or 'cp1252'."
         ) from None
     if "\0" in text:
-        raise InputError("it holds binary data, or text in an encoding that must be given.")
+        raise InputError(
+            f"line {line_at(text, text.index(chr(0)))} has a NUL character. The file is binary or "
+            "damaged, or its encoding must be given."
+        )
     text = text.lstrip("\ufeff").rstrip("\x1a")
     if "\r" in text:
         text = re.sub(r"\r\r?\n|\r", "\n", text)

@@ -12,10 +12,10 @@ from xml.parsers import expat
 from perfrs._attributes import spellings
 from perfrs._wording import listed_values, shown
 from perfrs.errors import InputError
-from perfrs.io import _limits, _rows, _table
+from perfrs.io import _header, _limits, _rows, _table
 from perfrs.io._cells import Percentage
 from perfrs.io._draft import Draft, Options
-from perfrs.io._rows import Line
+from perfrs.io._header import Line
 
 _LAST_ROW = 2**20
 
@@ -34,8 +34,8 @@ def read(data: bytes, options: Options, draft: Draft) -> None:
         sample = _sample(sheet)
         skip = 0
         if options.columns is not None:
-            header = _rows.given_header(options)
-        elif found := _rows.find_header(sample, options):
+            header = _header.given_header(options)
+        elif found := _header.find_header(sample, options):
             skip, header = found[0] + 1, found[1]
         else:
             header = _table.headerless(sample, options, draft)
@@ -84,7 +84,7 @@ def _chosen_sheet(sheets: list[Any], options: Options) -> Any:
     filled = [sheet for sheet, sample in samples.items() if sample]
     if not filled:
         raise InputError("the workbook is empty.")
-    fitting = [sheet for sheet in filled if _rows.find_header(samples[sheet], options)]
+    fitting = [sheet for sheet in filled if _header.find_header(samples[sheet], options)]
     if len(fitting) > 1 or (len(filled) > 1 and options.columns is not None):
         candidates = listed_values([sheet.title for sheet in fitting or filled])
         raise InputError(
@@ -95,7 +95,7 @@ def _chosen_sheet(sheets: list[Any], options: Options) -> Any:
 
 
 def _sample(sheet: Any) -> list[Line]:
-    return list(islice(_lines(sheet), _rows.SEARCHED_LINES))
+    return list(islice(_lines(sheet), _header.SEARCHED_LINES))
 
 
 def _lines(sheet: Any) -> Iterator[Line]:

@@ -89,7 +89,7 @@ def _document(file: Path) -> dict[str, Any]:
     if type(version) is not int or version != _FORMAT_VERSION:
         raise InputError(
             f"format_version is {shown(version)}, but this release of perfrs reads only "
-            f"{_FORMAT_VERSION}."
+            f"the number {_FORMAT_VERSION}."
         )
     known = ("format_version", *_parameters(Scenario), "regions", "derive")
     _check_keys(document, "the file", known, ("network", "terminals"))

@@ -1,0 +1,112 @@
+"""The TOML scenario file."""
+
+import math
+
+import pytest
+
+from perfrs import InputError, read_scenario
+
+TABLE = "id;Von;Nach;km;MTBF\nL1;a;b;100;990\nL2;b;c;300;90\n"
+START = """format_version = 1
+network = { path = "data/net.csv", source = "Von", target = "Nach" }
+terminals = ["a", "c"]
+"""
+
+
+@pytest.fixture
+def read(write):
+    write("data/net.csv", TABLE)
+    return lambda text, start=START: read_scenario(write("contract.toml", start + text))
+
+
+def test_a_contract(read):
+    made = read(
+        """length = "latency_ms"
+        node_reliability = { b = "99.9%" }
+        [derive.latency]
+        [derive.failure_from_mtbf]
+        mtbf = "mtbf"
+        mttr = 10
+        [[regions]]
+        name = "gold"
+        up_to = 2.5
+        value = 0
+        [[regions]]
+        name = "slow"
+        up_to = inf
+        value = 10
+        [[regions]]
+        name = "down"
+        value = 1_000.0
+        [[risk_groups]]
+        name = "duct"
+        links = ["L1", ["c", "b"]]
+        reliability = 0.99999999999999999999
+        """
+    )
+    assert (made.thresholds, made.values) == ((2.5, math.inf), (0, 10, 1000))
+    assert made.region_names == ("gold", "slow", "down")
+    assert made._arrays.lengths.tolist() == [0.5, 1.5]
+    assert made._arrays.failure.tolist() == [0.01, 0.1, 0, 0.001, 0, 1e-20]
+    assert made.risk_groups[0].links == made.links
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "failure = { L1 = 0.1, L2 = 0.2 }",
+        'reliability = [{ link = "L1", value = 0.9 }, { link = ["b", "c"], value = "80%" }]',
+    ],
+)
+def test_a_probability_per_link(read, text):
+    assert read(text)._arrays.failure.tolist() == [0.1, 0.2]
+
+
+def test_lists_in_place_of_regions_and_derived_node_failures(read):
+    made = read(
+        "thresholds = [2, inf]\nvalues = [0, 1, 2]\n"
+        "derive.lengths.fallback_km = 876\n"
+        "derive.failure_from_cuts = { km_per_yearly_cut = 0.9, mttr = 1 }\n"
+        "derive.node_failure_from_mtbf = { mtbf = 3, mttr = 1 }"
+    )
+    assert made.thresholds == (2, math.inf)
+    assert made._arrays.failure.tolist() == pytest.approx([0.1, 0.1, 0.25, 0.25, 0.25])
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("failur = 0.1", "unknown key 'failur'. Did you mean 'failure'"),
+        ("failure = ", "TOML is not valid"),
+        ("failure = " + "[" * 5000, "nested too deeply"),
+        ("[[regions]]\nupto = 1\n[[regions]]", "region 1.*Did you mean 'up_to'"),
+        ("[[regions]]\nup_to = 1\n[[regions]]\nfailure = 0.1", "Move it above"),
+        ("regions = [{ up_to = 1 }, { up_to = 2 }]", "last without up_to"),
+        ("regions = [{ up_to = 1, value = 0 }, {}]", "every region a value"),
+        ("regions = []\nthresholds = [1]", "not both"),
+        ("[derive.latancy]", "Did you mean 'latency'"),
+        ("derive.failure_from_mtbf.mtbf = 1", "needs mttr"),
+        ("failure = 0\nderive.failure_from_mtbf = { mtbf = 1, mttr = 1 }", "Keep one"),
+        ("failure = 0\n[derive.lengths]", r"\[derive.lengths\].*missing on 3 nodes"),
+        ('failure = [{ link = "L1", value = 0 }, { link = "L1", value = 1 }]', "repeats"),
+        ("failure = 0\n[[risk_groups]]\nlink = []", "Did you mean 'links'"),
+    ],
+    ids=lambda text: text[:30],
+)
+def test_bad_keys(read, text, message):
+    with pytest.raises(InputError, match=rf"contract\.toml: .*{message}"):
+        read(text)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("format_version = 1", "", "format_version = 1"),
+        ("format_version = 1", "format_version = 2\nnovelty = 1", "format_version is 2"),
+        ("source", "sorce", r"\[network\].*Did you mean 'source'"),
+        ("net.csv", "nett.csv", "no such file"),
+    ],
+)
+def test_bad_versions_and_networks(read, old, new, message):
+    with pytest.raises(InputError, match=message):
+        read("failure = 0.1", START.replace(old, new))
