@@ -2,10 +2,11 @@
 
 import unicodedata
 from collections import Counter
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from typing import Any
 
 from perfrs._topology import Link, Topology
+from perfrs.analysis.importance import Importance
 
 _JOINERS = "\u200c\u200d"
 
@@ -48,3 +49,10 @@ class Labels:
         """A link shows what it is. A node or a risk group has to say."""
         label = self.component(kind, component)
         return label if kind == "link" else f"{label} ({kind.replace('_', ' ')})"
+
+    def largest_first(self, records: Iterable[Importance]) -> list[Importance]:
+        """By the size of the gain, which is negative where values are scores; equals by name."""
+        return sorted(
+            records,
+            key=lambda r: (-float(f"{abs(r.gain):.12g}"), self.component(r.kind, r.component)),
+        )

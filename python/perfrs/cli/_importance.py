@@ -57,12 +57,7 @@ def importance(flags: Flags) -> None:
         seconds = time.perf_counter() - started
 
     labels = Labels(scenario._topology)
-
-    def order(record: Importance) -> tuple[float, str]:
-        # Where values are scores, gains are negative. Rounding lets equal ones go by name.
-        return -float(f"{abs(record.gain):.12g}"), labels.component(record.kind, record.component)
-
-    kept = output.kept(sorted(ranking, key=order))
+    kept = output.kept(labels.largest_first(ranking))
     rows = [_described(labels, r.kind, r.component) | _figures(r) for r in kept]
     output.write(
         table=lambda: [

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _ALONG = np.linspace(0, 1, 13)[:, None]
-_MOST_NAMES = 400
+_MOST_NAMES = 200
 _MOST_ARROWS = 2000
 _SIDES = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1)])
 _DARK = "#333333"
@@ -108,39 +108,57 @@ class Drawing:
         if self.terminals:
             area = 90 if len(self.terminals) <= 20 else 2 * size
             xs, ys = self.xy[self.terminals].T
-            marks = ax.scatter(xs, ys, s=area, marker="s", fc="#ffd83d", ec="black", lw=1, zorder=4)
+            marks = ax.scatter(xs, ys, s=area, marker="s", fc="#9fe3ff", ec="black", lw=1, zorder=4)
             entries.insert(0, (marks, "terminal"))
         return entries
 
-    def names(self, ax: "Axes", first: Iterable[int] = (), avoid: Iterable[Floats] = ()) -> None:
-        """Each goes on the side where it hides least. One that would hide another is left out."""
+    def write(
+        self, ax: "Axes", first: Iterable[int] = (), ranks: Sequence[tuple[Floats, str]] = ()
+    ) -> None:
+        """Numbers at ``ranks``, then the nodes' names: the terminals', those ``first``, the rest.
+
+        Each goes where it hides least. A name that would hide another, or a node, is left out.
+        """
         from matplotlib.patheffects import withStroke
 
         marked = self.terminals if len(self.terminals) <= 20 else []
-        degrees = np.bincount(self.ends.ravel(), minlength=len(self.xy))
-        order = dict.fromkeys([*marked, *first, *np.argsort(-degrees, kind="stable").tolist()])
         ax.apply_aspect()
         scale = 72 * ax.bbox.width / ax.figure.dpi / float(np.ptp(ax.get_xlim()))
         dots, ink = self.xy * scale, self.curves[:3000].reshape(-1, 2) * scale
-        boxes = [(*(spot * scale), 8.0, 8.0) for spot in [*self.xy[marked], *avoid]]
-        outline = [withStroke(linewidth=2, foreground="white")]
+        boxes = [(*dots[node], 8.0, 8.0) for node in marked]
+
+        def place(spot: Floats, offsets: Floats, half: Floats, needed: bool) -> Any:
+            """The best of the offsets, in points, for a box that reaches ``half`` each way."""
+            spots, taken = spot * scale + offsets, np.array(boxes).reshape(-1, 4)
+            clashes = 5 * _covered(spots, taken[:, :2], half + taken[:, 2:])
+            clashes += _covered(spots, dots, half + 1)
+            on_links = _covered(spots, ink, half + 2) * offsets.any(axis=1)
+            best = int(np.argmin(1000 * clashes + on_links))
+            if clashes[best] and not needed:
+                return None
+            boxes.append((*spots[best], *half))
+            return tuple(offsets[best])
+
+        look: dict[str, Any] = {"ha": "center", "va": "center", "textcoords": "offset points"}
+        around = np.vstack([(0, 0), 15.0 * _SIDES, 27.0 * _SIDES])
+        badge = {"boxstyle": "circle,pad=0.15", "fc": "white", "ec": "black", "lw": 0.6}
+        leader = {"arrowstyle": "-", "lw": 0.6, "shrinkA": 0, "shrinkB": 0}
+        for spot, text in ranks:
+            beside = place(spot, around, np.array([5.5, 5.5]), needed=True)
+            style: dict[str, Any] = {"bbox": badge, "arrowprops": leader, "fontsize": 7}
+            ax.annotate(text, tuple(spot), beside, zorder=7, **style, **look)
+
+        degrees = np.bincount(self.ends.ravel(), minlength=len(self.xy))
+        order = dict.fromkeys([*marked, *first, *np.argsort(-degrees, kind="stable").tolist()])
+        look |= {"path_effects": [withStroke(linewidth=2, foreground="white")], **PLAIN}
         for node in list(order)[:_MOST_NAMES]:
             text = _canvas.name(self.labels.nodes[self.topology.nodes[node]], 24)
             font = 9 if node in marked else 6.5 if self.is_large else 8
-            half = np.array([0.32 * font * len(text) + 1, 0.65 * font])
-            offsets = _SIDES * (half + (8.5 if node in marked else 3))
-            spots, taken = dots[node] + offsets, np.array(boxes).reshape(-1, 4)
-            clashes = _covered(spots, taken[:, :2], half + taken[:, 2:]) + _covered(
-                spots, dots, half
-            )
-            best = int(np.argmin(1000 * clashes + _covered(spots, ink, half + 2)))
-            if clashes[best] and node not in marked:
-                continue
-            boxes.append((*spots[best], *half))
-            look: dict[str, Any] = {"fontsize": font, "ha": "center", "va": "center", "zorder": 6}
-            look |= {"weight": "bold" if node in marked else "normal", "path_effects": outline}
-            at, beside = tuple(self.xy[node]), tuple(offsets[best])
-            ax.annotate(text, at, beside, textcoords="offset points", **look, **PLAIN)
+            half = np.array([0.3 * font * len(text) + 1, 0.65 * font])
+            gap = 8.5 if node in marked else 2 if self.is_large else 4.5
+            if beside := place(self.xy[node], _SIDES * (half + gap), half, node in marked):
+                style = {"fontsize": font, "weight": "bold" if node in marked else "normal"}
+                ax.annotate(text, tuple(self.xy[node]), beside, zorder=6, **style, **look)
 
 
 def _covered(centres: Floats, points: Floats, half: Floats) -> Any:

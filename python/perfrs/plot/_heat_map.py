@@ -32,8 +32,10 @@ def pairs(pairs: Pairs, *, ax: "Axes | None" = None) -> "Axes":
     """
     expect(pairs, Pairs, "pairs", "what Estimator.pairs returned")
     scenario, count = pairs.scenario, len(pairs.scenario.terminals)
-    side = min(max(5.5, 3.5 + 0.13 * min(count, 40) + 0.065 * (count - 40)), _MOST_INCHES)
+    side = min(max(5.5, 3.5 + 0.13 * min(count, 40) + 0.06 * max(count - 40, 0)), _MOST_INCHES)
+    is_own = ax is None
     ax = axes(ax, side + 1.2, side)
+    inches = side - 1.8 if is_own else min(ax.bbox.width, ax.bbox.height) / ax.figure.dpi
     from matplotlib import colormaps, colors
 
     scale = ValueScale.fitting([each._value for each in pairs.values()], scenario.values[0])
@@ -52,16 +54,20 @@ def pairs(pairs: Pairs, *, ax: "Axes | None" = None) -> "Axes":
     matrix = matrix[np.ix_(order, order)]
 
     numbers = matrix[~np.isnan(matrix)]
-    shades = colormaps["YlOrRd" if high_is_bad else "YlOrRd_r"].with_extremes(bad="#e4e4e4")
+    shades = colormaps["magma_r" if high_is_bad else "magma"].with_extremes(bad="#d0d0d0")
     norm = colors.Normalize()
     if numbers.min() >= 0 and _canvas.is_wide(numbers):
-        smallest = numbers[numbers > 0].min()
-        norm = colors.LogNorm() if numbers.all() else colors.SymLogNorm(smallest, vmin=0)
+        # The few best pairs lie decades below the rest, and would take most of the scale.
+        floor = min(np.quantile(numbers[numbers > 0], 0.1), numbers.max() / 20)
+        norm = colors.LogNorm(floor) if numbers.all() else colors.SymLogNorm(floor, vmin=0)
     image = ax.imshow(matrix, cmap=shades, norm=norm, interpolation="nearest")
     title = scale.title + (" (its 95% limit where no sample showed trouble)" if has_limits else "")
-    ax.figure.colorbar(image, ax=ax, label=title, shrink=min(0.8, 6 / side), aspect=25)
+    extend = "min" if numbers.min() < (norm.vmin or 0) else "neither"
+    ax.figure.colorbar(
+        image, ax=ax, extend=extend, label=title, shrink=min(0.8, 6 / side), aspect=25
+    )
 
-    points_per_row = 72 * min(ax.bbox.width, ax.bbox.height) / ax.figure.dpi / count
+    points_per_row = 72 * inches / count
     step = math.ceil(_SMALLEST_FONT / points_per_row)
     labels = Labels(scenario._topology).nodes
     names = [_canvas.name(labels[scenario.terminals[index]], 24) for index in order[::step]]

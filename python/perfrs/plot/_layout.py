@@ -74,7 +74,8 @@ def _from_distances(count: int, ends: Indices) -> Floats:
     graph: nx.Graph[int] = nx.empty_graph(count)
     graph.add_edges_from(ends.tolist())
     small = count <= _MOST_NODES_FOR_STRESS
-    pivots = np.linspace(0, count - 1, count if small else _PIVOTS).round().astype(int)
+    random = np.random.default_rng(0)
+    pivots = np.arange(count) if small else random.choice(count, _PIVOTS, replace=False)
     hops = np.full((count, len(pivots)), -1.0)
     for column, pivot in enumerate(pivots.tolist()):
         reached = nx.single_source_shortest_path_length(graph, pivot)
@@ -88,7 +89,7 @@ def _from_distances(count: int, ends: Indices) -> Floats:
     xy[:, : min(count, 2)] = vectors[:, :2] * np.sqrt(strengths[:2] / 2)
     if not small or count < 3:
         return xy
-    xy += np.random.default_rng(0).normal(scale=0.05, size=xy.shape)
+    xy += random.normal(scale=0.05, size=xy.shape)
     weights = np.divide(1, hops**2, out=np.zeros_like(hops), where=hops > 0)
     for _ in range(_ROUNDS):
         apart = np.hypot(xy[:, None, 0] - xy[:, 0], xy[:, None, 1] - xy[:, 1])

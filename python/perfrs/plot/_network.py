@@ -15,7 +15,7 @@ from perfrs.analysis.importance import Importance, Importances
 from perfrs.edge_sets import EdgeSets
 from perfrs.errors import InputError
 from perfrs.plot import _canvas
-from perfrs.plot._canvas import GREY, PLAIN, axes, expect
+from perfrs.plot._canvas import GREY, PLAIN, RED, axes, expect
 from perfrs.plot._drawing import Drawing
 from perfrs.scenario import Scenario, as_graph
 
@@ -25,9 +25,8 @@ if TYPE_CHECKING:
 _DECADES = 4
 """Gains further below the largest are grey."""
 _RANKED = 5
-_PATH_COLOURS = ("#0b62a4", "#1a9850", "#17becf", "#6a3d9a", "#7f8c1d")
-_CUT_COLOURS = ("#d7191c", "#ff8c00", "#e7298a", "#7b3a10")
-_SETS_NAMED = 5
+_PATH_COLOURS = ("#0b62a4", "#1a9850", "#e69f00", "#6a3d9a", "#7f8c1d")
+_MOST_NUMBERS = 100
 
 
 def network(
@@ -52,7 +51,7 @@ def network(
         drawing = Drawing(topology, find_positions(nodes.records)[0])
     ax = _background(drawing, ax, "#808080")
     _legend(ax, drawing.nodes(ax))
-    drawing.names(ax)
+    drawing.write(ax)
     return ax
 
 
@@ -73,13 +72,11 @@ def importance(importances: Importances, *, ax: "Axes | None" = None) -> "Axes":
     ax = _background(drawing, ax, extra_width=1.0)
     from matplotlib import cm, colormaps, colors, lines
 
-    ranked = sorted(
-        (r for r in importances if abs(r.gain) > 2 * r.gain_error), key=lambda r: -abs(r.gain)
-    )
+    ranked = drawing.labels.largest_first(r for r in importances if abs(r.gain) > 2 * r.gain_error)
     if not ranked:
         ax.set_title("No gain stands out from 0", fontsize=10)
         _legend(ax, drawing.nodes(ax))
-        drawing.names(ax)
+        drawing.write(ax)
         return ax
     largest = abs(ranked[0].gain)
     ranked = [record for record in ranked if abs(record.gain) >= largest / 10**_DECADES]
@@ -105,24 +102,21 @@ def importance(importances: Importances, *, ax: "Axes | None" = None) -> "Axes":
     title = "Gain if it never failed" if ranked[0].gain > 0 else "Rise in value if it never failed"
     ax.figure.colorbar(cm.ScalarMappable(norm, shades), ax=ax, label=title, shrink=0.6, pad=0.01)
 
-    entries, spots, first = [], [], []
-    badge = {"boxstyle": "circle,pad=0.15", "fc": "white", "ec": "black", "lw": 0.6}
+    entries, ranks, first = [], [], []
     for rank, record in enumerate(ranked[:_RANKED], start=1):
         place = _places(scenario, drawing, record)[0]
         if record.kind == "node":
-            spot, beside, ends = drawing.xy[place], (9, 9), [place]
+            spot, ends = drawing.xy[place], [place]
         else:
             spot = drawing.curves[place, 6 if record.kind == "link" else 3]
-            beside, ends = (0, 0), drawing.ends[place].tolist()
-        look: dict[str, Any] = {"fontsize": 7, "ha": "center", "va": "center", "zorder": 7}
-        ax.annotate(str(rank), tuple(spot), beside, textcoords="offset points", bbox=badge, **look)
-        spots.append(spot)
+            ends = drawing.ends[place].tolist()
+        ranks.append((spot, str(rank)))
         first += ends
         words = _canvas.name(drawing.labels.with_kind(record.kind, record.component), 50)
         swatch = lines.Line2D([], [], color=shades(levels[rank - 1]), linewidth=4)
-        entries.append((swatch, f"{rank}. {words}: {rounded(record.gain, 3)}"))
+        entries.append((swatch, f"({rank})  {words}: {rounded(record.gain, 3)}"))
     _legend(ax, entries + drawing.nodes(ax))
-    drawing.names(ax, first, spots)
+    drawing.write(ax, first, ranks)
     return ax
 
 
@@ -141,7 +135,7 @@ def _places(scenario: Scenario, drawing: Drawing, record: Importance) -> list[in
 def edge_sets(
     sets: EdgeSets, scenario: Scenario, *, region: int = 0, ax: "Axes | None" = None
 ) -> "Axes":
-    """The network with one region's pathsets as solid lines, and its cutsets crossed out.
+    """The network with one region's pathsets as solid lines, and its cutsets dashed and numbered.
 
     Parameters
     ----------
@@ -184,18 +178,22 @@ def _draw_sets(drawing: Drawing, ax: "Axes | None", sets: Any, title: str) -> "A
     for index, links in enumerate(sets.pathsets):
         colour = _PATH_COLOURS[index % len(_PATH_COLOURS)]
         drawing.links(ax, links, [colour], 3, zorder=2)
-        entries.append((Line2D([], [], color=colour, linewidth=3), f"pathset {index + 1}"))
-    del entries[_SETS_NAMED:]
-    for index, links in enumerate(sets.cutsets):
-        colour = _CUT_COLOURS[index % len(_CUT_COLOURS)]
-        drawing.links(ax, links, [colour], 2, zorder=2.2, linestyles=[(0, (2, 1))])
-        xs, ys = drawing.curves[list(links), 6].T
-        crosses = ax.scatter(xs, ys, marker="X", s=60, fc=colour, ec="white", lw=0.5, zorder=5)
-        if links and index < len(_CUT_COLOURS):
-            entries.append((crosses, f"cutset {index + 1}"))
+        if index < len(_PATH_COLOURS):
+            numbers = range(index + 1, len(sets.pathsets) + 1, len(_PATH_COLOURS))
+            words = _canvas.name(f"pathset {', '.join(map(str, numbers))}")
+            entries.append((Line2D([], [], color=colour, linewidth=3), words))
+    cuts: dict[int, list[str]] = {}
+    for number, links in enumerate(sets.cutsets, start=1):
+        for link in links:
+            cuts.setdefault(link, []).append(str(number))
+    if cuts:
+        drawing.links(ax, cuts, [RED], 2.5, zorder=2.2, linestyles=[(0, (1.5, 0.7))])
+        dashes = Line2D([], [], color=RED, linewidth=2.5, linestyle=(0, (1.5, 0.7)))
+        entries.append((dashes, "cutsets, by number"))
     ax.set_title(_canvas.name(title) + ("" if entries else ": no sets"), fontsize=11, **PLAIN)
     _legend(ax, entries + drawing.nodes(ax), columns=4)
-    drawing.names(ax, drawing.ends[[link for cut in sets.cutsets for link in cut]].ravel().tolist())
+    numbered = [(drawing.curves[link, 6], ",".join(numbers)) for link, numbers in cuts.items()]
+    drawing.write(ax, drawing.ends[list(cuts)].ravel().tolist(), numbered[:_MOST_NUMBERS])
     return ax
 
 
