@@ -54,6 +54,7 @@ def test_complements_agree_with_exact_fractions():
     rng = random.Random(1)
     given = [0, 1, 5e-324, 1e-300, 1 - 2**-53, 0.999999999999]
     given += [round(rng.random(), rng.randint(1, 18)) for _ in range(3000)]
+    given += [10 ** rng.uniform(-18, 0) for _ in range(3000)]
     graph = nx.MultiGraph([(0, 1, {"r": value}) for value in given])
     with decimal.localcontext(prec=3):
         failure = Scenario(graph, "all", reliability="r")._arrays.failure

@@ -132,10 +132,13 @@ def _plain_floats(values: Sequence[Any]) -> Floats:
 
 def _complements(numbers: Floats) -> Floats:
     # A decimal of up to 15 places is a whole number over 1e15, and both are exact in a float, so
-    # one division rounds its complement correctly. Longer ones take the slow way.
+    # one division rounds its complement correctly.
     scaled = np.rint(numbers * 1e15)
-    complements = (1e15 - scaled) / 1e15
-    longer = scaled / 1e15 != numbers
+    short = scaled / 1e15 == numbers
+    complements = np.where(short, (1e15 - scaled) / 1e15, 1 - numbers)
+    # Below 1/2, the decimal and the float differ too little to matter unless 1 − x is near a tie.
+    slack = 2.0**-54 - np.abs((1 - (1 - numbers)) - numbers)
+    longer = ~short & ((numbers >= 0.5) | (slack <= np.spacing(numbers)))
     distinct, places = np.unique(numbers[longer], return_inverse=True)
     complements[longer] = np.array([complement(number) for number in distinct.tolist()])[places]
     return complements

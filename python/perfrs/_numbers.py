@@ -18,10 +18,15 @@ from perfrs.errors import InputError
 _DECIMAL = decimal.Context(prec=60, traps=[])
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]{1,4})?")
 _LONGEST_NUMBER = 400
+_PLAIN_TYPES = frozenset((int, float, str, type(None)))
 
 
 def plain(value: Any) -> Any:
     """NumPy's scalars as Python's; lists and arrays as tuples."""
+    if type(value) in _PLAIN_TYPES:
+        return value
+    if type(value) is tuple:
+        return tuple(map(plain, value))
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value[()]
     if isinstance(value, np.floating):
@@ -29,7 +34,7 @@ def plain(value: Any) -> Any:
         return float(str(value))
     if isinstance(value, np.generic):
         return value.item()
-    if isinstance(value, list | np.ndarray) or type(value) is tuple:
+    if isinstance(value, list | np.ndarray):
         return tuple(map(plain, value))
     return value
 

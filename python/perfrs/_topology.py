@@ -1,7 +1,7 @@
 """A graph's nodes and links in a fixed order, and every way of naming one of them."""
 
 import unicodedata
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any, TypeAlias
@@ -73,13 +73,12 @@ class Topology:
     def node_index(self, name: Any, role: str = "node") -> int:
         """Find a node by its key, then its key's text, then its label, then its name."""
         name = plain(name)
-        if isinstance(name, Hashable):
-            try:
-                index = self.index_of_key.get(name)
-            except TypeError:
-                index = None
-            if index is not None and (type(name) is bool) == (type(self.nodes[index]) is bool):
-                return index
+        try:
+            index = self.index_of_key.get(name)
+        except TypeError:
+            index = None
+        if index is not None and (type(name) is bool) == (type(self.nodes[index]) is bool):
+            return index
         for table in self._nodes_by_text:
             found = table.get(_text(name), [])
             if len(found) == 1:

@@ -45,6 +45,13 @@ def test_nesting(write, text):
         read_network(write("net", text))
 
 
+@pytest.mark.parametrize("name", ["net.csv", "net.graphml"])
+def test_cells_and_defaults(write, monkeypatch, name):
+    monkeypatch.setattr(_limits, "CELLS", 4)
+    with pytest.raises(InputError, match=r"more than 4 (cells|default values)"):
+        read_network(write(name, TEXTS[name]))
+
+
 def test_columns(write):
     header = ",".join(["source", "target", *(f"c{number}" for number in range(1000))])
     with pytest.raises(InputError, match="more than 1,000 columns"):

@@ -141,6 +141,11 @@ def test_json_ways_of_naming_ends(write, nodes, link, ends):
     assert list(graph.edges()) == [ends]
 
 
+def test_json_may_be_a_bare_list_of_links(write):
+    records = [{"source": u, "target": v, "failure": q} for u, v, q in LINKS]
+    assert summary(read_network(write("net", json.dumps(records)))) == EXPECTED
+
+
 def test_link_keys_are_kept_and_a_repeated_key_loses_no_link(write):
     links = [{"source": 0, "target": 1, "key": key} for key in ("x", "x", 5)]
     graph = read_network(write("net.json", json.dumps({"links": links})))

@@ -21,10 +21,16 @@ def read(text: str, options: Options, draft: Draft) -> None:
     if reader.graphs != 1:
         raise InputError(f"a GraphML file must have exactly one <graph>, not {reader.graphs}.")
     records = {"node": draft.nodes.values(), "edge": [link[2] for link in draft.links]}
-    for domain, name, value in reader.defaults:
-        for kind in records.keys() & {domain} if domain != "all" else records:
-            for record in records[kind]:
-                record.setdefault(name, value)
+    defaults = [
+        (owners, name, value)
+        for domain, name, value in reader.defaults
+        for kind, owners in records.items()
+        if domain in (kind, "all")
+    ]
+    _limits.check(sum(len(owners) for owners, _, _ in defaults), _limits.CELLS, "default values")
+    for owners, name, value in defaults:
+        for record in owners:
+            record.setdefault(name, value)
     draft.check_ends()
 
 

@@ -144,10 +144,10 @@ def _is_number(cell: Any) -> bool:
 
 
 def no_header(lines: Sequence[Line], options: Options) -> InputError:
-    widest = max(
-        (cells for _, cells in lines[:10]), key=lambda row: sum(map(bool, row)), default=[]
-    )
-    names = [str(cell) for cell in widest]
+    # The likeliest header is the first line that is about as full as any.
+    rows = [[str(cell) for cell in cells if cell != ""] for _, cells in lines[:10]]
+    widest = max(map(len, rows), default=0)
+    names = next((row for row in rows if len(row) >= max(widest - 1, min(widest, 2))), [])
     if options.source is not None and options.target is not None:
         absent = options.target if spellings(options.source, names) else options.source
         problem = (

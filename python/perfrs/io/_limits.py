@@ -11,6 +11,8 @@ NODES = 5_000_000
 LINKS = 5_000_000
 NESTING = 100
 COLUMNS = 1000
+CELLS = 50_000_000
+"""Empty cells and GraphML defaults cost memory but no bytes, so they need their own limit."""
 
 
 def check(count: int, limit: int, what: str) -> None:

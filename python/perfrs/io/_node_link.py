@@ -55,6 +55,8 @@ def _parsed(text: str) -> dict[str, Any]:
         raise
     except ValueError:
         raise InputError("it has a number of thousands of digits.") from None
+    if isinstance(document, list):
+        return {"links": document}
     if not isinstance(document, dict):
         raise InputError("node-link JSON is an object with the lists 'nodes' and 'links'.")
     return document

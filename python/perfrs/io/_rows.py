@@ -43,6 +43,7 @@ def add_links(
         if type(source) is not str or type(target) is not str:
             source, target = _cells.as_text(source), _cells.as_text(target)
         draft.add_link(nodes[source], nodes[target], {})
+        _limits.check(len(draft.links) * width, _limits.CELLS, "cells")
         for name, place in columns.items():
             values[name].append(None if cells[place] == "" else cells[place])
     if not draft.links:

@@ -12,6 +12,7 @@ from perfrs.io._xml import Element, walk
 _LINK_FIELDS = ("preInstalledCapacity", "preInstalledCapacityCost", "routingCost", "setupCost")
 _NAME = r"([^\s()]++)\s*+"
 _SECTION = re.compile(r"([A-Za-z_]++)\s*+\(")
+_LINKS_SECTION = re.compile(r"LINKS[ \t]*+\(")
 _NODE = re.compile(rf"{_NAME}(?:\(\s*+(?:{_NAME}{_NAME})?\))?")
 _LINK = re.compile(rf"{_NAME}\(\s*+{_NAME}{_NAME}\)([^()]*+)(?:\([^()]*+\))?")
 
@@ -28,6 +29,9 @@ def read(text: str, options: Options, draft: Draft) -> None:
 
 
 def _read_native(text: str, draft: Draft) -> None:
+    if links := _LINKS_SECTION.search(text):
+        end = text.find("\n)", links.end())
+        _limits.check_lines_ahead(text[links.end() : end])
     section, depth = "", 0
     for number, whole_line in enumerate(text.split("\n"), start=1):
         line = whole_line.partition("#")[0].strip()

@@ -33,7 +33,7 @@ _OPTIONS_OF = {
     "xlsx": (*_ROW_OPTIONS, "sheet"),
 }
 _COMMENTS = r"\s*+(?:\#.*+\s*+)*+"
-_XML_PROLOGUE = r"\s*+(?:(?><!--(?s:.*?)-->|<[?!][^<>]*+>?|\]>)\s*+)*+<(?:\w++:)?"
+_XML_PROLOGUE = r"\s*+(?:(?><!--(?s:.*?)-->|<[?!](?!--)[^<>]*+>?|\]>)\s*+)*+<(?:\w++:)?"
 _SIGNATURES = {
     "graphml": rf"{_XML_PROLOGUE}graphml[\s>/]",
     "sndlib": rf"{_XML_PROLOGUE}network[\s>/]|{_COMMENTS}(?:\?SNDlib|(?:META|NODES)\s*+\()",
