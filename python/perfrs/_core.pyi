@@ -114,3 +114,24 @@ class Splitting:
     def replicate(
         self, crew: Crew, seed: int, start: int, stop: int, values: list[float] | None
     ) -> tuple[NDArray[np.float64], int]: ...
+
+@final
+class Sweep:
+    def __new__(cls, crew: Crew, arrays: Arrays) -> Sweep: ...
+    @property
+    def predicted_work(self) -> float: ...
+    @property
+    def predicted_bytes(self) -> float: ...
+    @property
+    def width(self) -> int: ...
+    def solve(
+        self,
+        crew: Crew,
+        failure: NDArray[np.float64],
+        reliability: NDArray[np.float64],
+        max_work: float,
+        max_bytes: float,
+    ) -> list[tuple[float, float]] | None: ...
+    def birnbaum(
+        self, crew: Crew, max_work: float, max_bytes: float
+    ) -> NDArray[np.float64] | None: ...

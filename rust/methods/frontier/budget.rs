@@ -22,8 +22,12 @@ impl Budget<'_> {
         if self.work_left < 0.0 { Err(Halt::Time) } else { poll(self.control) }
     }
 
+    /// Whether arrays of `bytes` in all fit. They take more: whole pages, and the old copies that
+    /// the allocator keeps of those that are too small to be moved by the page tables.
     pub fn allow(&self, bytes: usize) -> Result<(), Halt> {
-        if bytes as f64 > self.max_bytes { Err(Halt::Memory) } else { Ok(()) }
+        let bytes = bytes as f64;
+        let overhead = (0.75 * bytes).min(100e6 + bytes / 16.0);
+        if bytes + overhead > self.max_bytes { Err(Halt::Memory) } else { Ok(()) }
     }
 
     pub fn set_aside(&mut self, bytes: usize) -> Result<(), Halt> {
