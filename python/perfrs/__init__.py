@@ -1,6 +1,6 @@
 """How likely the sites of a network are to be near, far or cut off, and what that costs."""
 
-from perfrs import availability, datasets
+from perfrs import availability, datasets, plot
 from perfrs._core import __version__
 from perfrs.analysis.compare import compare
 from perfrs.edge_sets import EdgeSets
@@ -34,6 +34,7 @@ __all__ = [
     "compare",
     "datasets",
     "find_sets",
+    "plot",
     "read_network",
     "read_scenario",
 ]

@@ -14,7 +14,14 @@ from perfrs.result import Result
 from perfrs.scenario import Scenario
 
 _YEAR = 8760 * 3600
-_UNITS = (("days", 86_400), ("h", 3600), ("min", 60), ("s", 1), ("ms", 1e-3))
+_UNITS = (
+    (172_800, "days", 86_400),
+    (7200, "h", 3600),
+    (120, "min", 60),
+    (1, "s", 1),
+    (1e-3, "ms", 1e-3),
+)
+"""From how many seconds each is used, its name, and its seconds."""
 _MOST_PERCENT_DIGITS = 16
 
 
@@ -45,7 +52,7 @@ def regions(scenario: Scenario) -> dict[str, Any]:
 def duration(seconds: float) -> str:
     if seconds == 0:
         return "0"
-    unit, size = next((each for each in _UNITS if seconds >= 2 * each[1]), ("s", 1))
+    _, unit, size = next((each for each in _UNITS if seconds >= each[0]), (0, "s", 1))
     return f"{_text.rounded(seconds / size, 3)} {unit}"
 
 

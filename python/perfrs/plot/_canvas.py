@@ -71,6 +71,11 @@ def is_wide(numbers: Iterable[float]) -> bool:
     return bool(positive) and max(positive) >= _LOG_FROM * min(positive)
 
 
+def unit_for(largest: float) -> tuple[float, str]:
+    """A divisor, and words for a title. matplotlib takes a scale that ends below 1e-287 for 0."""
+    return (1e-250, ", in units of 1e-250") if 0 < largest < 1e-250 else (1.0, "")
+
+
 @dataclass(frozen=True)
 class ValueScale:
     """Values that hug the best region's, as reliabilities hug 1, are shown by their gap to it."""

@@ -97,7 +97,7 @@ def sweep(sweep: Sweep, *, ax: "Axes | None" = None) -> "Axes":
 
 
 def _choose_scale(set_scale: Any, numbers: Sequence[float]) -> None:
-    if min(numbers) < 0 or not _canvas.is_wide(numbers):
+    if min(numbers) < 0 or not (_canvas.is_wide(numbers) or 0 < max(numbers) < 1e-6):
         return
     if min(numbers) > 0:
         set_scale("log")

@@ -51,7 +51,8 @@ def pairs(pairs: Pairs, *, ax: "Axes | None" = None) -> "Axes":
     high_is_bad = scale.sign * (scenario.values[-1] - scenario.values[0]) >= 0
     totals = np.nansum(matrix, axis=0) + np.nansum(matrix, axis=1)
     order = np.argsort(-totals if high_is_bad else totals, kind="stable")
-    matrix = matrix[np.ix_(order, order)]
+    unit, in_unit = _canvas.unit_for(np.nanmax(np.abs(matrix)))
+    matrix = matrix[np.ix_(order, order)] / unit
 
     numbers = matrix[~np.isnan(matrix)]
     shades = colormaps["magma_r" if high_is_bad else "magma"].with_extremes(bad="#d0d0d0")
@@ -61,7 +62,11 @@ def pairs(pairs: Pairs, *, ax: "Axes | None" = None) -> "Axes":
         floor = min(np.quantile(numbers[numbers > 0], 0.1), numbers.max() / 20)
         norm = colors.LogNorm(floor) if numbers.all() else colors.SymLogNorm(floor, vmin=0)
     image = ax.imshow(matrix, cmap=shades, norm=norm, interpolation="nearest")
-    title = scale.title + (" (its 95% limit where no sample showed trouble)" if has_limits else "")
+    title = (
+        scale.title
+        + in_unit
+        + (" (its 95% limit where no sample showed trouble)" if has_limits else "")
+    )
     extend = "min" if numbers.min() < (norm.vmin or 0) else "neither"
     ax.figure.colorbar(
         image, ax=ax, extend=extend, label=title, shrink=min(0.8, 6 / side), aspect=25

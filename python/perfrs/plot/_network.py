@@ -80,9 +80,10 @@ def importance(importances: Importances, *, ax: "Axes | None" = None) -> "Axes":
         return ax
     largest = abs(ranked[0].gain)
     ranked = [record for record in ranked if abs(record.gain) >= largest / 10**_DECADES]
-    norm = colors.LogNorm(min(abs(ranked[-1].gain), largest / 10), largest)
+    unit, in_unit = _canvas.unit_for(largest)
+    norm = colors.LogNorm(min(abs(ranked[-1].gain), largest / 10) / unit, largest / unit)
     shades = colors.ListedColormap(colormaps["inferno_r"](np.linspace(0.1, 0.8, 128)))
-    levels = np.asarray(norm([abs(record.gain) for record in ranked]))
+    levels = np.asarray(norm([abs(record.gain) / unit for record in ranked]))
     links: list[tuple[int, float]] = []
     nodes: list[tuple[int, float]] = []
     for record, level in reversed(list(zip(ranked, levels, strict=True))):
@@ -100,7 +101,9 @@ def importance(importances: Importances, *, ax: "Axes | None" = None) -> "Axes":
         xs, ys = drawing.xy[chosen].T
         ax.scatter(xs, ys, s=sizes, color=shades(heights), linewidths=0, zorder=2.5)
     title = "Gain if it never failed" if ranked[0].gain > 0 else "Rise in value if it never failed"
-    ax.figure.colorbar(cm.ScalarMappable(norm, shades), ax=ax, label=title, shrink=0.6, pad=0.01)
+    ax.figure.colorbar(
+        cm.ScalarMappable(norm, shades), ax=ax, label=title + in_unit, shrink=0.6, pad=0.01
+    )
 
     entries, ranks, first = [], [], []
     for rank, record in enumerate(ranked[:_RANKED], start=1):
