@@ -78,6 +78,8 @@ pub fn differentiate<S: State>(
         budget.spend(cost::step_work(step, count as f64, 1) * cost::DERIVATIVE_FACTOR)?;
         let tape_bytes = size_of::<Record>() * (tape.len() + count) + 8 * steps.len();
         transitions.advance(step, budget, |states| 8 * states + tape_bytes)?;
+        budget
+            .spend(cost::NEW_STATE_WORK * transitions.state_count().saturating_sub(count) as f64)?;
         budget.allow(Transitions::<S>::bytes(transitions.peak()) + 8 * count + tape_bytes)?;
         let most = tape.len() + count;
         reserve(&mut tape, most)?;

@@ -8,6 +8,9 @@ pub const DERIVATIVE_FACTOR: f64 = 2.5;
 /// Below this width there are so few partitions that their shape hardly matters.
 const SHAPE_MATTERS_FROM: u32 = 7;
 
+/// The further cost of each state that a step adds: a bucket, and memory not touched before.
+pub const NEW_STATE_WORK: f64 = 80.0;
+
 pub fn step_work(step: Step, states: f64, lanes: usize) -> f64 {
     let per_state = if step.renumbers() { 32.0 } else { 22.0 };
     150.0 + states * (per_state + 3.0 * lanes as f64)
@@ -27,7 +30,9 @@ pub fn forecast(steps: impl Iterator<Item = Step>) -> Forecast {
         forecast.work += step_work(step, states, 1);
         frontier.follow(step);
         // A state has at most one new successor.
-        states = frontier.states().min(if step.renumbers() { states } else { 2.0 * states });
+        let next = frontier.states().min(if step.renumbers() { states } else { 2.0 * states });
+        forecast.work += NEW_STATE_WORK * (next - states).max(0.0);
+        states = next;
         forecast.states = forecast.states.max(states);
     }
     forecast

@@ -90,6 +90,8 @@ pub fn sweep<S: State, const LANES: usize>(
         let count = transitions.state_count();
         budget.spend(cost::step_work(step, count as f64, lanes))?;
         transitions.advance(step, budget, |states| 8 * lanes * states)?;
+        budget
+            .spend(cost::NEW_STATE_WORK * transitions.state_count().saturating_sub(count) as f64)?;
         let advance = |group: &mut Masses<LANES>| group.advance(step, &transitions, budget.control);
         if groups.len() > 1 && count >= PARALLEL_FROM {
             groups.par_iter_mut().try_for_each(advance)?;

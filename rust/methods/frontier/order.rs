@@ -14,7 +14,7 @@ use crate::control::Control;
 /// The share of a sweep's predicted work that may go into finding a better order.
 pub const SEARCH_SHARE: f64 = 0.1;
 /// The work spent on a block for which no order narrow enough has turned up.
-const LONG_SHOT_WORK: f64 = 1e6;
+const LONG_SHOT_WORK: f64 = 4e5;
 /// The most beginnings that a beam search extends at once, and that it remembers in all.
 const MAX_BREADTH: usize = 1 << 11;
 const MAX_HISTORY: usize = 1 << 19;
@@ -62,7 +62,7 @@ impl Search<'_> {
         match self.best.as_ref().map(|best| best.forecast.work) {
             Some(sweep) => self.spent + work <= self.max_work.min(SEARCH_SHARE * sweep),
             // A search that fails ends early, and costs a small part of `work`.
-            None => self.spent < LONG_SHOT_WORK && work < 100.0 * LONG_SHOT_WORK,
+            None => self.spent < LONG_SHOT_WORK && work < 250.0 * LONG_SHOT_WORK,
         }
     }
 
