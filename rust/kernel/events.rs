@@ -4,8 +4,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::{Lanes, cleared};
-use crate::control::Control;
+use super::{Batch, Buffers, Lanes, cleared};
 use crate::model::{Model, plain};
 
 pub struct Events {
@@ -33,21 +32,20 @@ impl Events {
     }
 
     /// Adds to `beyond[k]` those of `lanes` in which a target is farther than limit `k`.
+    /// Without targets, it leaves in `buffers.reached` the lanes in which each node is within reach.
     #[inline(always)]
-    #[expect(clippy::too_many_arguments, reason = "one caller, which owns every buffer")]
     pub fn search(
         &self,
-        model: &Model,
-        slots: &[u32],
+        batch: &Batch,
         targets: &[u32],
-        up: &[Lanes],
+        limits: &[f64],
         mut lanes: Lanes,
         beyond: &mut [Lanes],
-        (queue, reached): (&mut Queue, &mut Vec<Lanes>),
-        work: &mut u64,
-        control: &Control,
+        buffers: &mut Buffers,
     ) {
-        let reach = model.limits[beyond.len() - 1];
+        let (&Batch { model, slots, up, control }, Buffers { work, reached, queue }) =
+            (batch, buffers);
+        let reach = limits[limits.len() - 1];
         let reached = cleared(reached, model.node_count);
         *work += 2 * model.node_count as u64;
         queue.reset(model.node_count, targets);
@@ -59,7 +57,7 @@ impl Events {
             }
             reached[node as usize] |= first_here;
             if queue.is_target[node as usize] {
-                for beyond in &mut beyond[..model.region_of(distance)] {
+                for beyond in &mut beyond[..limits.partition_point(|&limit| limit < distance)] {
                     *beyond |= first_here;
                 }
                 if targets.len() == 1 {

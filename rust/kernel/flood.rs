@@ -1,7 +1,6 @@
 //! Connectivity in 512 states at once: sweep the nodes forth and back until nothing spreads.
 
-use super::{Lanes, cleared};
-use crate::control::Control;
+use super::{Batch, Buffers, Lanes, cleared};
 use crate::model::{Lists, Model};
 
 pub struct Flood {
@@ -36,14 +35,8 @@ impl Flood {
 
     /// Those of `lanes` in which some terminal is cut off.
     #[inline(always)]
-    pub fn cut_off(
-        &self,
-        up: &[Lanes],
-        mut lanes: Lanes,
-        reached: &mut Vec<Lanes>,
-        work: &mut u64,
-        control: &Control,
-    ) -> Lanes {
+    pub fn cut_off(&self, batch: &Batch, mut lanes: Lanes, buffers: &mut Buffers) -> Lanes {
+        let (&Batch { up, control, .. }, Buffers { work, reached, .. }) = (batch, buffers);
         let Some(targets) = self.targets.as_ref().filter(|_| lanes.any()) else { return lanes };
         let reached = cleared(reached, self.entering.len());
         reached[0] = lanes;

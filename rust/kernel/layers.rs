@@ -5,8 +5,7 @@
 //! path in one go, a lane with few failures is decided after a pass or two, and nodes that need
 //! a longer detour are not touched until then. It needs small whole lengths.
 
-use super::Lanes;
-use crate::control::Control;
+use super::{Batch, Buffers, Lanes};
 use crate::model::{Lists, Model, plain};
 
 /// An arc may reach back this many passes. Beyond that, [`super::events`] is the better search.
@@ -123,10 +122,6 @@ impl Layers {
         })
     }
 
-    pub fn size(&self) -> usize {
-        self.steps.items().len() + self.checks.len()
-    }
-
     pub fn most_passes(&self) -> i64 {
         self.checks.last().map_or(0, |check| check.pass + 1)
     }
@@ -135,13 +130,12 @@ impl Layers {
     #[inline(always)]
     pub fn search(
         &self,
-        up: &[Lanes],
+        batch: &Batch,
         mut lanes: Lanes,
         beyond: &mut [Lanes],
-        rings: &mut Vec<Lanes>,
-        work: &mut u64,
-        control: &Control,
+        buffers: &mut Buffers,
     ) {
+        let (&Batch { up, control, .. }, Buffers { work, reached: rings, .. }) = (batch, buffers);
         let (size, node_count) = (self.ring_size, self.first_pass.len());
         if rings.len() < node_count * size {
             rings.resize(node_count * size, Lanes::NONE);

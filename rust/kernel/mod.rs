@@ -9,6 +9,7 @@ mod events;
 mod flood;
 mod lanes;
 mod layers;
+mod sources;
 mod stream;
 mod width;
 
@@ -22,17 +23,9 @@ pub use width::Width;
 
 use crate::control::Control;
 use crate::model::Model;
-use events::{Events, Queue};
+use events::Queue;
 use flood::Flood;
-use layers::Layers;
-
-/// Layered searches are prepared per source until they hold this many arcs in all.
-const MOST_PREPARED: usize = 1 << 23;
-
-enum Search {
-    Layers(Layers),
-    Events(Events),
-}
+use sources::Sources;
 
 pub struct Kernel {
     pub model: Arc<Model>,
@@ -42,8 +35,7 @@ pub struct Kernel {
     /// The links that have a slot of their own.
     compound_links: Vec<u32>,
     flood: Flood,
-    /// One per source, unless the only limit is infinite.
-    searches: Vec<Search>,
+    sources: Sources,
     /// Whether to drop the cut-off lanes first, which would keep every search going to its end.
     flood_first: bool,
 }
@@ -53,12 +45,28 @@ pub struct Kernel {
 pub struct Scratch {
     pub work: u64,
     regions: Vec<Lanes>,
+    near_centre: Vec<Lanes>,
+    buffers: Buffers,
+}
+
+/// What a search reads.
+struct Batch<'a> {
+    model: &'a Model,
+    slots: &'a [u32],
+    up: &'a [Lanes],
+    control: &'a Control,
+}
+
+/// What a search writes.
+#[derive(Default)]
+struct Buffers {
+    work: u64,
     reached: Vec<Lanes>,
     queue: Queue,
 }
 
 impl Kernel {
-    pub fn new(model: Arc<Model>, control: &Control) -> Self {
+    pub fn new(model: Arc<Model>) -> Self {
         let mut compound_links = Vec::new();
         let slots: Vec<u32> = (0u32..)
             .zip(model.components_of.iter())
@@ -70,28 +78,9 @@ impl Kernel {
                 }
             })
             .collect();
-        let limits = &model.limits[..model.limits.partition_point(|limit| limit.is_finite())];
-        let sources = if limits.is_empty() { &[] } else { model.sources() };
-        let (mut prepared, mut flood_first) = (0, sources.len() != 1);
-        let searches = sources.iter().enumerate().map(|(i, &source)| {
-            let targets = &model.terminals[i + 1..];
-            let affordable = prepared < MOST_PREPARED && !control.stopped();
-            match affordable.then(|| Layers::new(&model, &slots, source, targets, limits)).flatten()
-            {
-                Some(layers) => {
-                    prepared += layers.size() + model.node_count;
-                    flood_first |= layers.most_passes() > 12;
-                    Search::Layers(layers)
-                }
-                None => {
-                    prepared += model.links.len();
-                    Search::Events(Events::new(&model, source, targets))
-                }
-            }
-        });
-        let searches = searches.collect();
-        let flood = Flood::new(&model, &slots);
-        Self { model, width: Width::widest(), slots, compound_links, flood, searches, flood_first }
+        let (flood, sources) = (Flood::new(&model, &slots), Sources::new(&model));
+        let flood_first = !sources.are_quick(&model, &slots);
+        Self { model, width: Width::widest(), slots, compound_links, flood, sources, flood_first }
     }
 
     /// Room for 512 states: entry `c` holds the lanes in which component `c` is up.
@@ -149,49 +138,24 @@ impl Kernel {
     /// Leaves in `scratch.regions[k]` the lanes that are in region `k` or a later one.
     #[inline(always)]
     fn mark_beyond(&self, up: &[Lanes], lanes: Lanes, scratch: &mut Scratch, control: &Control) {
-        let Scratch { work, regions, reached, queue } = scratch;
+        let Scratch { work, regions, near_centre, buffers } = scratch;
         let model = &*self.model;
-        *work += 40 + 3 * self.compound_links.len() as u64;
-        let mut cut_off = Lanes::NONE;
-        if self.flood_first {
-            cut_off = self.flood.cut_off(up, lanes, reached, work, control);
-        }
+        let batch = Batch { model, slots: &self.slots, up, control };
+        let finite = model.finite_limits().len();
+        let cut_off =
+            if self.flood_first { self.flood.cut_off(&batch, lanes, buffers) } else { Lanes::NONE };
         regions.clear();
         regions.resize(model.region_count(), cut_off);
         regions[0] = lanes;
-        let finite = model.limits.partition_point(|limit| limit.is_finite());
-        for (i, search) in self.searches.iter().enumerate() {
-            let (open, beyond) = (lanes & !regions[finite], &mut regions[1..=finite]);
-            if !open.any() || control.stopped() {
-                break;
-            }
-            match search {
-                Search::Layers(layers) => layers.search(up, open, beyond, reached, work, control),
-                Search::Events(events) => {
-                    let (targets, buffers) =
-                        (&model.terminals[i + 1..], (&mut *queue, &mut *reached));
-                    events.search(
-                        model,
-                        &self.slots,
-                        targets,
-                        up,
-                        open,
-                        beyond,
-                        buffers,
-                        work,
-                        control,
-                    );
-                }
-            }
-        }
-        // A search drops a lane once it is beyond the last limit, maybe before checking the others.
+        self.sources.mark(&batch, lanes, &mut regions[1..=finite], buffers, near_centre);
         for region in (1..finite).rev() {
             let further = regions[region + 1];
             regions[region] |= further;
         }
         if finite < model.limits.len() && !self.flood_first {
-            regions[finite + 1] = self.flood.cut_off(up, regions[finite], reached, work, control);
+            regions[finite + 1] = self.flood.cut_off(&batch, regions[finite], buffers);
         }
+        *work += 40 + 3 * self.compound_links.len() as u64 + std::mem::take(&mut buffers.work);
     }
 }
 
@@ -211,14 +175,27 @@ fn cleared(buffer: &mut Vec<Lanes>, count: usize) -> &mut [Lanes] {
 mod tests {
     use super::*;
     use crate::model::plain;
-    use crate::testing::{chance, random_model};
+    use crate::testing::{chance, grid, random_model};
+
+    /// Enough terminals to search from the centre, with limits around the diameter.
+    fn many_terminals(seed: u64) -> Model {
+        let mut model = grid(6, 0.1, (seed as u32 % 9..36).collect(), 0.0);
+        model.limits = vec![9.0 + (seed % 3) as f64, 12.0, f64::INFINITY];
+        model.links[0].length = [1.0, 0.5][seed as usize / 50 % 2];
+        model
+    }
 
     #[test]
     fn agrees_with_the_plain_evaluator_lane_by_lane_at_every_width() {
         let (control, mut scratch) = (Control::default(), Scratch::default());
         for seed in 0..1500 {
-            let model = Arc::new(random_model(seed, [6, 14, 40, 150][seed as usize % 4]));
-            let mut kernel = Kernel::new(model.clone(), &control);
+            let links = [6, 14, 40, 150][seed as usize % 4];
+            let model = Arc::new(if seed % 50 == 0 {
+                many_terminals(seed)
+            } else {
+                random_model(seed, links)
+            });
+            let mut kernel = Kernel::new(model.clone());
             let mut up = kernel.new_states();
             let chances = vec![chance([0.02, 0.15, 0.4][seed as usize % 3]); model.chances.len()];
             Coins::new(&chances).draw(&mut Stream::new(seed, 0), &mut up);

@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use super::sampling::{Masses, Sampler};
-use crate::control::Control;
 use crate::kernel::{Coins, Kernel, Lanes, Stream};
 use crate::model::Model;
 
@@ -13,8 +12,8 @@ pub struct Crude {
 }
 
 impl Crude {
-    pub fn new(model: Arc<Model>, control: &Control) -> Self {
-        Self { coins: Coins::new(&model.chances), kernel: Kernel::new(model, control) }
+    pub fn new(model: Arc<Model>) -> Self {
+        Self { coins: Coins::new(&model.chances), kernel: Kernel::new(model) }
     }
 }
 
@@ -39,6 +38,7 @@ impl Sampler for Crude {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::control::Control;
     use crate::methods::sampling::{block_size, count};
     use crate::testing::{assert_sampled, enumerate, random_model};
 
@@ -47,8 +47,7 @@ mod tests {
         let control = Control::default();
         for seed in 0..200 {
             let model = Arc::new(random_model(seed, 9));
-            let counts =
-                count(&Crude::new(model.clone(), &control), seed, 0..50_001, false, &control);
+            let counts = count(&Crude::new(model.clone()), seed, 0..50_001, false, &control);
             assert_eq!(counts.regions.iter().sum::<u64>(), 50_001);
             assert_sampled(&counts.regions, &enumerate(&model), seed);
         }
@@ -57,7 +56,7 @@ mod tests {
     #[test]
     fn counts_do_not_depend_on_how_the_samples_are_divided() {
         let control = Control::default();
-        let crude = Crude::new(Arc::new(random_model(3, 30)), &control);
+        let crude = Crude::new(Arc::new(random_model(3, 30)));
         let middle = 3 * block_size(crude.kernel());
         let mut parts = count(&crude, 1, 0..middle, true, &control);
         parts.add(&count(&crude, 1, middle..40_000, true, &control));

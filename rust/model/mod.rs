@@ -96,6 +96,10 @@ impl Model {
         }
     }
 
+    pub fn finite_limits(&self) -> &[f64] {
+        &self.limits[..self.limits.partition_point(|limit| limit.is_finite())]
+    }
+
     pub fn region_count(&self) -> usize {
         self.limits.len() + 1
     }

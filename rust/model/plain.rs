@@ -41,3 +41,24 @@ pub fn region(model: &Model, is_up: impl Fn(u32) -> bool) -> usize {
     });
     model.region_of(greatest.fold(0.0, f64::max))
 }
+
+/// A terminal that is about as close to all the others as any, with its distance to every node.
+pub fn central_terminal(model: &Model) -> (u32, Vec<f64>) {
+    let from = |source| distances(model, &model.leaving, source, |_| true);
+    let ranked = |by: &[f64], sign: f64| {
+        let key = |terminal: &u32| sign * by[*terminal as usize];
+        model.terminals.iter().copied().min_by(|a, b| key(a).total_cmp(&key(b))).unwrap_or(0)
+    };
+    // Each round finds the terminal farthest from the guess, and guesses anew between all those.
+    let mut farthest_seen = vec![0.0; model.node_count];
+    let mut centre = model.terminals[0];
+    for _ in 0..5 {
+        let outlier = ranked(&from(centre), -1.0);
+        farthest_seen
+            .iter_mut()
+            .zip(from(outlier))
+            .for_each(|(seen, distance)| *seen = distance.max(*seen));
+        centre = ranked(&farthest_seen, 1.0);
+    }
+    (centre, from(centre))
+}

@@ -83,7 +83,7 @@ impl PyFormula {
         let sampler = crew.run(py, |control| -> Option<Arc<dyn Sampler>> {
             match Plan::new(formula, choice(sampler, samples), control) {
                 Some(plan) => Some(Arc::new(Conditional::new(model, formula, plan, control))),
-                None if control.stopped() => Some(Arc::new(Crude::new(model.clone(), control))),
+                None if control.stopped() => Some(Arc::new(Crude::new(model.clone()))),
                 None => None,
             }
         })?;

@@ -26,7 +26,7 @@ impl PyReduced {
         crew.run(py, |control| {
             let keep = if merge { 0..0 } else { 0..model.model.chances.len() as u32 };
             let reduced = Arc::new(Reduced::new(&model.model, &keep.collect::<Vec<_>>(), control));
-            let kernel = Arc::new(Kernel::new(reduced.model.clone(), control));
+            let kernel = Arc::new(Kernel::new(reduced.model.clone()));
             let region_range = kernel.region_range(control);
             Self { model: reduced.model.clone(), reduced, kernel, region_range }
         })

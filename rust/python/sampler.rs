@@ -22,7 +22,7 @@ pub struct PySampler {
 impl PySampler {
     #[staticmethod]
     fn crude(py: Python<'_>, crew: &Crew, model: &PyModel) -> PyResult<Self> {
-        let crude = crew.run(py, |control| Crude::new(model.model.clone(), control))?;
+        let crude = crew.run(py, |_| Crude::new(model.model.clone()))?;
         Ok(Self { sampler: Arc::new(crude) })
     }
 

@@ -95,3 +95,4 @@ class PartitionRoute(Route):
             sampling = self.sample_from(sampler, partial(_rebuild_sampler, self.history))
             if work is not None and self.masses and any(self.masses.open):
                 sampling.pilot(work)
+                self.spent += sampling.evidence.work if sampling.evidence else 0

@@ -14,7 +14,7 @@ from perfrs._engine.run import DEFAULT_RTOL, Run
 from perfrs._engine.tally import Tally
 from perfrs.methods.route import Route
 
-FIRST_STEP = 2e5
+_FIRST_STEP = 2e5
 _SAMPLING_PER_SETUP = 1.5
 _SETUP_PER_SECOND = 4e8
 """Of `max_time`. It leaves more than half the time for sampling on a slow machine."""
@@ -89,7 +89,7 @@ class Race:
             if self.run.expired or self.is_done(lead):
                 return lead
             ahead = self._work_ahead(lead, forecasts[lead])
-            if self.widen(ahead, forecasts[lead]):
+            if self.widen(ahead):
                 continue
             prices = {
                 route: route.spent * self._handicap(forecasts[route], forecasts[lead])
@@ -98,15 +98,15 @@ class Race:
             }
             route = min(prices, key=prices.__getitem__, default=lead)
             if route.improvable and route.sampling is None:
-                route.improve(max(route.spent, FIRST_STEP))
+                route.improve(max(route.spent, _FIRST_STEP))
             elif prices.get(route, math.inf) < ahead:
                 # Far from the goal, longer strides save on pilots.
                 stride = 3 if ahead > 100 * route.spent and route.spent < 1e8 else 1
-                route.improve(max(stride * route.spent, FIRST_STEP))
+                route.improve(max(stride * route.spent, _FIRST_STEP))
             else:
                 return lead
 
-    def widen(self, ahead: float, forecast: float) -> bool:
+    def widen(self, ahead: float) -> bool:
         """A chance to bring in other methods. Returns whether anything changed."""
         return False
 

@@ -66,10 +66,8 @@ class Solver:
         if len(possible) == 1:
             return self._certain(possible[0], "splitting" if plan == "splitting" else "partition")
         if isinstance(plan, Auto):
-            race = AutoRace(self.run, self.problem, plan.max_memory, self.connectivity, self.head)
-            if self.outcome is not None:
-                race.adopt(self.outcome)
-            return race
+            known = self.connectivity, self.outcome, self.head
+            return AutoRace(self.run, self.problem, plan.max_memory, *known)
         if isinstance(plan, Partition):
             tree = PartitionRoute(self.run, self.problem, plan.max_memory, self.head)
             if self.head is not None:

@@ -122,12 +122,7 @@ impl Conditional {
         let places: Vec<u32> = formula.components.iter().map(kept).collect();
         let mut chances = reduced.model.chances.clone();
         places.iter().for_each(|&place| chances[place as usize] = Chance::ALWAYS_UP);
-        Self {
-            kernel: Kernel::new(reduced.model, control),
-            plan,
-            places,
-            coins: Coins::new(&chances),
-        }
+        Self { kernel: Kernel::new(reduced.model), plan, places, coins: Coins::new(&chances) }
     }
 }
 

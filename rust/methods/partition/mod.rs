@@ -103,7 +103,7 @@ mod tests {
         let mut partition = Partition::new(model.clone());
         partition.grow(budget / 3.0, 1e9, &control);
         partition.grow(budget * 2.0 / 3.0, 1e9, &control);
-        let sampler = partition.sampler(Arc::new(Kernel::new(model.clone(), &control)), &control);
+        let sampler = partition.sampler(Arc::new(Kernel::new(model.clone())), &control);
         (partition, sampler.unwrap())
     }
 
@@ -142,6 +142,14 @@ mod tests {
                 }
             }
         }
+    }
+
+    #[test]
+    fn routing_many_terminals_through_the_centre_equals_enumeration() {
+        let mut model = crate::testing::grid(3, 0.2, (0..9).collect(), 0.0);
+        model.limits = vec![4.0, 5.0, 7.0, f64::INFINITY];
+        let model = Arc::new(model);
+        assert_close(&grown(&model, f64::INFINITY).1.masses().settled, &enumerate(&model), 0);
     }
 
     #[test]

@@ -20,6 +20,8 @@ pub struct Guide(Vec<(f64, f64)>);
 pub struct Atlas {
     /// Per terminal, if there are few enough.
     guides: Option<Vec<Guide>>,
+    /// Otherwise, for distance limits on an undirected graph, the terminal to route through.
+    centre: Option<u32>,
 }
 
 impl Atlas {
@@ -37,7 +39,8 @@ impl Atlas {
                 |&t: &u32| Guide(search(model, t).into_iter().zip(search(&risky, t)).collect());
             model.terminals[1..].iter().map(guide).collect()
         });
-        Self { guides }
+        let all_pairs = guides.is_none() && model.sources().len() > 1;
+        Self { guides, centre: all_pairs.then(|| plain::central_terminal(model).0) }
     }
 }
 
@@ -128,6 +131,9 @@ impl<'a> Router<'a> {
 
     fn join_all(&mut self, limit: f64) -> bool {
         let terminals = &self.model.terminals[..];
+        if let Some(centre) = self.atlas.centre.filter(|_| limit.is_finite()) {
+            return self.join_through(centre, limit);
+        }
         let sources = if limit.is_finite() { self.model.sources() } else { &terminals[..1] };
         let guides =
             self.atlas.guides.as_ref().filter(|_| limit.is_finite() || terminals.len() == 2);
@@ -135,6 +141,23 @@ impl<'a> Router<'a> {
             Some(guides) => (terminals[i + 1..].iter().zip(&guides[i..]))
                 .all(|(&target, guide)| self.join_pair(source, target, guide, limit)),
             None => self.grow_tree(source, &terminals[i + 1..], limit),
+        })
+    }
+
+    /// Joins all terminals to `centre`, then directly the pairs for which that way is too long.
+    fn join_through(&mut self, centre: u32, limit: f64) -> bool {
+        let terminals = &self.model.terminals;
+        if !self.grow_tree(centre, terminals, limit) {
+            return false;
+        }
+        let mut farthest_first = terminals.clone();
+        farthest_first.sort_by(|&a, &b| self.best[b as usize].total_cmp(&self.best[a as usize]));
+        let away: Vec<f64> =
+            farthest_first.iter().map(|&terminal| self.best[terminal as usize]).collect();
+        self.work += 20 * away.len() as u64;
+        farthest_first.iter().enumerate().all(|(i, &source)| {
+            let too_far = away.partition_point(|other| other + away[i] > limit);
+            too_far <= i + 1 || self.grow_tree(source, &farthest_first[i + 1..too_far], limit)
         })
     }
 

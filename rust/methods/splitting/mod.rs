@@ -182,7 +182,7 @@ impl Splitting {
 impl Tail {
     fn new(model: &Model, region: usize, seed: u64, control: &Control) -> (Self, u64) {
         let model = Arc::new(Model { limits: vec![model.limits[region - 1]], ..model.clone() });
-        let kernel = Arc::new(Kernel::new(model.clone(), control));
+        let kernel = Arc::new(Kernel::new(model.clone()));
         let mut population = Population::new(&kernel, Stream::new(seed, region as u64), control);
         let ladder = Arc::new(Ladder::new(&mut population));
         let mut found = Vec::new();
@@ -247,7 +247,7 @@ mod tests {
         for seed in 0..300 {
             let model = Reduced::new(&random_model(seed, 12), &[], &control).model;
             let worse = plain::region(&model, |_| true) + 1..=plain::region(&model, |_| false);
-            let kernel = Arc::new(Kernel::new(model.clone(), &control));
+            let kernel = Arc::new(Kernel::new(model.clone()));
             let (mut splitting, _) =
                 Splitting::new(&model, kernel, &worse.collect::<Vec<_>>(), seed, &control);
             match seed % 3 {
@@ -263,13 +263,8 @@ mod tests {
     fn the_ladder_alone_reaches_a_very_rare_failure() {
         let control = Control::default();
         let model = Arc::new(grid(6, 1e-9, vec![7, 28], f64::INFINITY));
-        let (mut splitting, _) = Splitting::new(
-            &model,
-            Arc::new(Kernel::new(model.clone(), &control)),
-            &[1],
-            1,
-            &control,
-        );
+        let (mut splitting, _) =
+            Splitting::new(&model, Arc::new(Kernel::new(model.clone())), &[1], 1, &control);
         splitting.tails[0].cutsets = Cutsets::default();
         let cuts = minimal_cuts_of_four(&splitting.kernel.model);
         assert_unbiased(&splitting, &[1.0, cuts as f64 * 1e-36], 2);

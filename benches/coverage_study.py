@@ -1,0 +1,80 @@
+"""How often 95% intervals hold the truth, over many seeds.
+
+usage: python benches/coverage_study.py [SEEDS [METHOD ...]]
+"""
+
+import math
+import sys
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from typing import Any
+
+import networkx as nx
+
+import perfrs
+
+Row = tuple[str, str, dict[str, Any], perfrs.Scenario]
+
+
+def rows() -> Iterator[Row]:
+    antel, arpanet = perfrs.datasets.antel, perfrs.datasets.arpanet
+    grid = nx.grid_2d_graph(7, 7)
+    corner = perfrs.Scenario(
+        grid, [(1, 1), (5, 5)], failure=0.05, thresholds=[8, 12], values=[0, 1, 10]
+    )
+    torus = perfrs.Scenario(nx.grid_2d_graph(4, 6, periodic=True), "all", failure=0.05)
+    dense = perfrs.Scenario(nx.complete_graph(9), [0, 1], failure=0.3)
+    yield "crude", "ANTEL 0.9", {"samples": 10_000}, antel(0.9)
+    yield "crude", "ANTEL 0.99", {"rtol": 0.2}, antel(0.99)
+    yield "crude", "ANTEL 0.9", {"rtol": 0.01}, antel(0.9)
+    for samples in (100_000, 2_000_000):
+        yield "crude", "Arpanet 0.99", {"samples": samples}, arpanet(0.99)
+    yield "conditional", "ANTEL 0.95", {"samples": 10_000}, antel(0.95)
+    yield "conditional", "Arpanet 0.9", {"rtol": 0.05}, arpanet(0.9)
+    yield "conditional", "Arpanet 0.99", {"samples": 100}, arpanet(0.99)
+    yield "partition", "Arpanet 0.9", {"samples": 2000}, arpanet(0.9)
+    yield "partition", "Arpanet 0.99", {"samples": 10}, arpanet(0.99)
+    yield "partition", "Arpanet 0.9", {"rtol": 0.003}, arpanet(0.9)
+    yield "partition", "7×7 grid", {"rtol": 0.01}, corner
+    yield "splitting", "Arpanet 0.99", {"samples": 2560}, arpanet(0.99)
+    yield "splitting", "7×7 grid", {"rtol": 0.02}, corner
+    yield "splitting", "4×6 torus, all", {"samples": 5120}, torus
+    yield "splitting", "Complete on 9", {"rtol": 0.01}, dense
+    yield "auto", "7×7 grid", {"rtol": 0.01}, corner
+
+
+def trial(
+    method: str, limit: dict[str, Any], scenario: perfrs.Scenario, truth: float, seed: int
+) -> tuple[bool, float]:
+    result = perfrs.Estimator(method, **limit, rng=seed, threads=1).run(scenario)
+    low, high = result.confidence_interval()
+    return low <= truth <= high, (result.value - truth) / (result.standard_error or math.inf)
+
+
+def truth_of(scenario: perfrs.Scenario) -> float:
+    """Exact, or far more precise than any row."""
+    return perfrs.Estimator(rtol=3e-5, rng=10**9).run(scenario).value
+
+
+def main() -> None:
+    seeds, methods = int(sys.argv[1]) if sys.argv[1:] else 1000, sys.argv[2:]
+    print(
+        "| Method | Scenario | Limit | Coverage | Error over standard error, RMS |\n|---|---|---|---|---|"
+    )
+    with ProcessPoolExecutor() as pool:
+        for method, name, limit, scenario in rows():
+            if methods and method not in methods:
+                continue
+            job = partial(trial, method, limit, scenario, truth_of(scenario))
+            covered, scores = zip(*pool.map(job, range(seeds), chunksize=25), strict=True)
+            spread = math.sqrt(sum(score**2 for score in scores) / seeds)
+            setting = ", ".join(f"{key}={value:,}" for key, value in limit.items())
+            print(
+                f"| {method} | {name} | {setting} | {sum(covered) / seeds:.1%} | {spread:.2f} |",
+                flush=True,
+            )
+
+
+if __name__ == "__main__":
+    main()
