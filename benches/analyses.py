@@ -21,7 +21,8 @@ import perfrs
 _MEMORY = """
 import math, resource, networkx, perfrs
 grid = networkx.grid_2d_graph({side}, {side})
-scenario = perfrs.Scenario(grid, [(1, 1), ({side} - 2,) * 2], failure=0.05, thresholds=[2 * {side}, math.inf])
+ends = [(1, 1), ({side} - 2,) * 2]
+scenario = perfrs.Scenario(grid, ends, failure=0.05, thresholds=[2 * {side}, math.inf])
 perfrs.Estimator({method!r}, rng=1, {limit}).run(scenario)
 print(len(scenario.links), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024)
 """

@@ -45,9 +45,7 @@ def main() -> None:
     warnings.simplefilter("ignore", perfrs.ConvergenceWarning)
     second, ticks = 1 / tick(), {}
     print(f"A tick is {1 / second:.2f} s.\n")
-    print(
-        "| Case | rtol | Method | Samples | Ticks | Half-width | Error |\n|---|---|---|---|---|---|---|"
-    )
+    print("| Case | rtol | Method | Samples | Ticks | Half-width | Error |\n" + "|---" * 7 + "|")
     for case in json.loads((SHARED / "reference/cases.json").read_text()):
         if arguments.only and not {case["tier"], case["name"]} & set(arguments.only):
             continue
@@ -60,7 +58,8 @@ def main() -> None:
         ticks.setdefault(rtol, []).append(result.seconds * second)
         print(
             f"| {case['name']} | {rtol:g} | {result.method} "
-            f"| {'exact' if result.exact else f'{result.samples:,}'} | {result.seconds * second:.4f} "
+            f"| {'exact' if result.exact else f'{result.samples:,}'} "
+            f"| {result.seconds * second:.4f} "
             f"| {(high - low) / 2 / case['value']:.1e} | {result.value / case['value'] - 1:+.1e} |"
             + ("" if result.converged else " not converged")
         )

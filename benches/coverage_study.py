@@ -60,7 +60,9 @@ def truth_of(scenario: perfrs.Scenario) -> float:
 def main() -> None:
     seeds, methods = int(sys.argv[1]) if sys.argv[1:] else 1000, sys.argv[2:]
     print(
-        "| Method | Scenario | Limit | Coverage | Error over standard error, RMS |\n|---|---|---|---|---|"
+        "| Method | Scenario | Limit | Coverage | Error over standard error, RMS |\n"
+        + "|---" * 5
+        + "|"
     )
     with ProcessPoolExecutor() as pool:
         for method, name, limit, scenario in rows():

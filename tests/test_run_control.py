@@ -129,7 +129,8 @@ def test_a_forked_child_runs_after_its_parent_has():
 
 @pytest.mark.parametrize(("progress", "shown"), [(True, True), (None, False)])
 def test_the_progress_bar_goes_to_stderr_when_wanted(progress, shown):
-    code = f"import perfrs; perfrs.Estimator('crude', max_time=1.4, progress={progress}).run(perfrs.datasets.antel(0.9))"
+    estimator = f"perfrs.Estimator('crude', max_time=1.4, progress={progress})"
+    code = f"import perfrs; {estimator}.run(perfrs.datasets.antel(0.9))"
     environment = {**os.environ, "TERM": "xterm"}
     done = subprocess.run(
         [sys.executable, "-c", code], capture_output=True, check=True, env=environment

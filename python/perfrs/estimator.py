@@ -102,8 +102,8 @@ class Estimator:
             raise InputError(f"progress is {self.progress!r}; give True, False or None")
         if self.executor is not None and not isinstance(self.executor, Executor):
             raise InputError(
-                f"executor is a {type(self.executor).__name__}; give a concurrent.futures.Executor, "
-                "such as a Dask client's get_executor()"
+                f"executor is a {type(self.executor).__name__}; give a "
+                "concurrent.futures.Executor, such as a Dask client's get_executor()"
             )
         _generator(self.rng)
 
@@ -160,9 +160,7 @@ class Estimator:
     @contextmanager
     def _session(self, scenario: object) -> Iterator[Session]:
         if not isinstance(scenario, Scenario):
-            raise InputError(
-                f"scenario is a {type(scenario).__name__}; give a perfrs.Scenario(network, terminals, ...)"
-            )
+            raise InputError(f"scenario is a {type(scenario).__name__}; give a perfrs.Scenario")
         limits = Limits(self.samples, self.rtol, self.max_time)
         if self.samples is None and self.max_time is None:
             limits = Limits(
@@ -204,7 +202,7 @@ def _generator(rng: Any) -> np.random.Generator:
         return np.random.default_rng(rng)
     except (TypeError, ValueError) as error:
         raise InputError(
-            f"rng is {rng!r} ({error}); give a whole number of 0 or more, a numpy Generator, or None"
+            f"rng is {rng!r} ({error}); give a whole number from 0, a numpy Generator or None"
         ) from None
 
 
@@ -213,14 +211,10 @@ def _warn_if_short(results: Sequence[Result]) -> None:
     if not short:
         return
     low, high = short[0].confidence_interval()
-    what = (
-        f"{len(short)} of {len(results)} results; the first has"
-        if len(results) > 1
-        else "the result; it has"
-    )
+    which = f" in {len(short)} of {len(results)} results" if len(results) > 1 else ""
     warnings.warn(
-        f"time ran out before reaching the precision or sample count asked for {what} the 95% interval "
-        f"[{low:.6g}, {high:.6g}]. Raise max_time, or ask for less",
+        f"time ran out before the precision or sample count was reached{which}, at the 95% "
+        f"interval [{low:.6g}, {high:.6g}]; raise max_time, or ask for less",
         ConvergenceWarning,
         stacklevel=3,
     )

@@ -134,7 +134,7 @@ class Result:
             )
         except (KeyError, TypeError, ValueError) as error:
             raise InputError(
-                f"the result is incomplete or damaged ({error!r}); pass all that Result.to_dict() gave"
+                f"the result is damaged ({error!r}); pass all that to_dict() gave"
             ) from None
 
     def __repr__(self) -> str:

@@ -18,7 +18,7 @@ _MOST_PAIRS = 2_000_000
 
 
 class Pairs(Mapping[Pair, Result]):
-    """Results by pair of nodes. On an undirected network a pair is listed once, and found in either order."""
+    """Results by pair of nodes. If undirected, a pair is listed once and found in either order."""
 
     def __init__(self, scenario: Scenario, results: dict[Pair, Result]) -> None:
         self.scenario = scenario

@@ -28,7 +28,7 @@ from perfrs.scenario import Scenario
 
 
 class Sweep(Records[Result]):
-    """The results in the order asked. `failure` and `reliability` hold each one's link probability."""
+    """The results in the order asked. `failure` and `reliability` hold their probabilities."""
 
     def __init__(
         self, scenario: Scenario, results: Iterable[Result], chances: Sequence[tuple[float, float]]

@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 
 from perfrs import _core
-from perfrs._arrays import Arrays
-from perfrs._engine.evidence import POPULATION
+from perfrs._arrays import Arrays, Floats
+from perfrs._engine.evidence import Replications
 from perfrs._engine.remote import Rebuildable
 from perfrs._engine.run import DEFAULT_RTOL, Run
 from perfrs._engine.sampling import Sampling
@@ -18,6 +18,8 @@ from perfrs.methods.route import Route
 _FEWEST_RUNS = 4
 """Enough for one run of every kind."""
 _PILOT_SHARE = 0.25
+_SLOWEST_PACE = 0.02
+"""Of what is still unexplained, the share that a round must find. Rounds double in length."""
 
 
 def _rebuild(
@@ -56,17 +58,24 @@ class SplittingRoute(Route):
         self._run_work = self.core.work / len(runs) + 1
         self.spent += self.core.work
 
-        # Learning ends when a round adds a share that is small beside the precision asked.
-        worth = np.abs(
-            np.array(self.problem.values) - self.problem.values[self.problem.possible[0]]
-        )
-        after = np.array(self.core.explained())
-        gained, known = float((worth * (after - before)).sum()), float((worth * after).sum())
-        self.improvable = gained > 0.1 * (self.run.limits.rtol or DEFAULT_RTOL) * known
         self.outdated = self.evidence
         self.sampling = Sampling(self.run, self._source(), self.name, len(self._rounds))
         self.sampling.pilot(_PILOT_SHARE * self.core.work)
-        self.spent += self.sampling.evidence.work if self.sampling.evidence else POPULATION
+        pilot = self.sampling.evidence
+        self.improvable = isinstance(pilot, Replications) and self._is_learning(before, pilot)
+        self.spent += pilot.work if pilot else 0
+
+    def _is_learning(self, before: Floats, pilot: Replications) -> bool:
+        """Whether the last round added a share that matters, at a pace that could finish the job.
+
+        With millions of equally likely cutsets it cannot, and a long list would only be slow.
+        """
+        values, rtol = np.array(self.problem.values), self.run.limits.rtol or DEFAULT_RTOL
+        worth = np.abs(values - values[self.problem.possible.start])
+        after = np.array(self.core.explained())
+        gained, known = float((worth * (after - before)).sum()), float((worth * after).sum())
+        whole = sum(worth[r] * pilot.summary(1 + r).sample.mean for r in self._regions)
+        return gained > max(0.1 * rtol * known, _SLOWEST_PACE * (whole - known))
 
     def _source(self) -> ReplicationSource:
         problem, odds = self.problem, None
