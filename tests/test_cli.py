@@ -130,7 +130,7 @@ def test_importance_against_conditioning():
         ([c["id"] for c in each["components"]], each["probability"]) for each in answer["causes"]
     ]
     assert causes == [(["ab", "cb"], close(0.03)), (["ab", "ac"], close(0.02))]
-    assert "a -- b + b -- c" in output(f"importance {AB} --failure q")
+    assert "a -- b and b -- c" in output(f"importance {AB} --failure q")
 
 
 def test_scores_put_the_worst_first_too():
@@ -180,6 +180,11 @@ def test_compare():
     assert [row["method"] for row in rows] == ["crude", "auto"]
     assert rows[0]["variance"] == pytest.approx(0.044 * 0.956)
     assert rows[1]["value"] == close(0.044)
+
+
+def test_compare_does_not_print_a_rounded_one_as_certain():
+    printed = output(f"compare {AB} --failure 1e-12 --values 1,0 --method partition --samples 100")
+    assert "about 1 " in printed
 
 
 def test_info():

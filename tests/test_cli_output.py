@@ -167,6 +167,11 @@ def test_a_missing_extra_is_named(module, flags, extra, monkeypatch):
     assert f"perfrs[{extra}]" in ran.err
 
 
+def test_names_typed_under_an_ascii_locale_are_found():
+    names = "-t Zürich -t 東京".encode().decode("ascii", "surrogateescape")
+    assert data(f"estimate link.csv {names} --failure 0.25")["value"] == 0.25
+
+
 def test_version():
     assert output("--version") == f"perfrs {perfrs.__version__}\n"
 
@@ -218,3 +223,14 @@ def test_an_unreachable_scheduler_is_bad_input(monkeypatch):
         ran = run("estimate antel --scheduler", f"tcp://127.0.0.1:{closed.getsockname()[1]}")
     assert (ran.code, ran.out, ran.err.count("\n")) == (2, "", 1)
     assert "no Dask scheduler answers" in ran.err
+
+
+def test_a_port_that_says_nothing_is_given_up():
+    pytest.importorskip("distributed")
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        process = start(f"estimate antel --scheduler tcp://127.0.0.1:{silent.getsockname()[1]}")
+        try:
+            err = process.communicate(timeout=60)[1]
+        finally:
+            process.kill()
+    assert (process.returncode, err.count(b"\n")) == (2, 1)

@@ -1,5 +1,6 @@
 """The ``perfrs`` command: its subcommands, and how each way of ending becomes an exit code."""
 
+import os
 import sys
 from collections.abc import Sequence
 from typing import NoReturn
@@ -49,6 +50,9 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     except (KeyboardInterrupt, click.Abort):
         tell("Interrupted.")
         code = _INTERRUPTED
+        if arguments is None and "distributed" in sys.modules:
+            # Dask's exit handlers take longer than someone who pressed Ctrl-C should wait.
+            os._exit(code)
     sys.exit(code)
 
 

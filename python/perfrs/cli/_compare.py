@@ -70,20 +70,25 @@ def compare(flags: Flags) -> None:
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
         shorter = [row for count in fewer for row in run(count, _TIME_FOR_SHORTER_RUN)]
     output.write(
-        table=lambda: [_summary.heading(flags["network"], scenario), *_paragraphs(rows, seed)],
+        table=lambda: [
+            _summary.heading(flags["network"], scenario),
+            *_paragraphs(rows, scenario.values, seed),
+        ],
         json=lambda: {"seed": seed, "methods": [row.to_dict() for row in rows]},
         csv=lambda: as_csv([row.to_dict() | {"seed": seed} for row in rows]),
         plot=lambda: plot.convergence([*rows, *shorter]),
     )
 
 
-def _paragraphs(rows: Sequence[analysis.Comparison], seed: int) -> Iterator[str]:
+def _paragraphs(
+    rows: Sequence[analysis.Comparison], values: Sequence[float], seed: int
+) -> Iterator[str]:
     columns = [
         ["Method", "Value", "Standard error", "Samples", "Variance", "Time"],
         *(
             [
                 row.method,
-                _value(row),
+                _value(row, values),
                 "exact" if row.exact else _text.rounded(row.standard_error, 2),
                 f"{row.samples:,}",
                 _figure(row.variance),
@@ -105,10 +110,13 @@ def _paragraphs(rows: Sequence[analysis.Comparison], seed: int) -> Iterator[str]
     )
 
 
-def _value(row: analysis.Comparison) -> str:
+def _value(row: analysis.Comparison, values: Sequence[float]) -> str:
     """To the digits that the error leaves."""
     if not row.value and not row.exact:
         return "none seen"
+    if row.value and row.value in values:
+        # The float may have lost a gap such as 1e-20.
+        return f"about {_text.rounded(row.value, 15)}"
     if not row.standard_error or not row.value:
         return _text.rounded(row.value, 15)
     digits = math.ceil(math.log10(abs(row.value) / row.standard_error)) + 2

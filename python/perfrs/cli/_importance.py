@@ -151,7 +151,7 @@ def _causes_table(scenario: Scenario, causes: Sequence[Cause], labels: Labels) -
             [
                 "" if repeated else scenario.region_names[cause.region],
                 _text.probability_given(cause.probability, 1 - cause.probability, 3),
-                " + ".join(map(labels.with_kind, cause.kinds, cause.components)),
+                " and ".join(map(labels.with_kind, cause.kinds, cause.components)),
             ]
         )
     return table(rows) if causes else ""

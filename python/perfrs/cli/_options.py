@@ -1,6 +1,7 @@
 """The flags that commands share, in the sections that ``--help`` shows them in."""
 
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from itertools import groupby
 from typing import Any
 
@@ -32,6 +33,20 @@ class Option(click.Option):
                 names.split(), type=parse, metavar=metavar, help=help, multiple=multiple
             )
         self.section = section
+
+    def type_cast_value(self, ctx: click.Context, value: Any) -> Any:
+        # A file's name must stay as the system gave it.
+        return super().type_cast_value(ctx, value if self.metavar == "FILE" else _decoded(value))
+
+
+def _decoded(value: Any) -> Any:
+    """Under an ASCII locale, a name typed in UTF-8 arrives as escaped bytes."""
+    if isinstance(value, list | tuple):
+        return list(map(_decoded, value))
+    if isinstance(value, str):
+        with suppress(UnicodeError):
+            return value.encode(errors="surrogateescape").decode()
+    return value
 
 
 class _Command(click.Command):

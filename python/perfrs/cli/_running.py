@@ -2,10 +2,12 @@
 
 import logging
 import secrets
-from collections.abc import Iterator, Sequence
-from concurrent.futures import Executor
-from contextlib import contextmanager
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor, Future
+from contextlib import contextmanager, suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import click
@@ -23,6 +25,7 @@ from perfrs.scenario import Scenario
 _CAPPED = {"auto": Auto, "partition": Partition, "frontier": Frontier}
 _SETTING_OF = {"sets": ["conditional"], "sampler": ["conditional"], "max_memory": list(_CAPPED)}
 _CONNECT_SECONDS = 4
+_CLOSE_SECONDS = 0.2
 
 
 def seed_of(flags: Flags) -> int:
@@ -67,13 +70,15 @@ def _cluster(address: str) -> Iterator[Executor]:
             "--scheduler needs Dask. Install it with: pip install 'perfrs[dask]'"
         ) from None
     # Dask logs each failure with a traceback, besides raising it.
-    logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)
-    connect: Any = distributed.Client
+    for name in list(logging.root.manager.loggerDict):
+        if name.startswith("distributed"):
+            logging.getLogger(name).setLevel(logging.CRITICAL + 1)
+    connect = partial(distributed.Client, address, timeout=_CONNECT_SECONDS, set_as_default=False)
     try:
-        client = connect(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        client = _within(_CONNECT_SECONDS + 1, connect)
     except Exception as error:
         raise click.UsageError(
-            f"no Dask scheduler answers at {shown(address)} ({error or type(error).__name__}). "
+            f"no Dask scheduler answers at {shown(address)} ({str(error) or 'timed out'}). "
             "Check --scheduler, which takes an address such as tcp://HOST:8786."
         ) from None
     try:
@@ -84,8 +89,23 @@ def _cluster(address: str) -> Iterator[Executor]:
         raise
     except Exception as error:
         raise PerfrsError(
-            f"the run on the Dask cluster failed ({type(error).__name__}: {error}). Check that it "
+            f"the run on the Dask cluster failed ({error!r}). Check that it "
             "is up, and that every worker has this release of perfrs."
         ) from None
     finally:
-        client.close()
+        with suppress(Exception):
+            _within(_CLOSE_SECONDS, client.close)
+
+
+def _within(seconds: float, call: Callable[[], Any]) -> Any:
+    """Dask waits for ever on a port that accepts a connection and then says nothing."""
+    outcome: Future[Any] = Future()
+
+    def attempt() -> None:
+        try:
+            outcome.set_result(call())
+        except Exception as error:
+            outcome.set_exception(error)
+
+    threading.Thread(target=attempt, daemon=True).start()
+    return outcome.result(seconds)

@@ -15,6 +15,7 @@ from perfrs.scenario import Scenario
 
 _YEAR = 8760 * 3600
 _UNITS = (
+    (2 * _YEAR, "years", _YEAR),
     (172_800, "days", 86_400),
     (7200, "h", 3600),
     (120, "min", 60),
