@@ -19,7 +19,8 @@ from networks import backbone, far_pair
 import perfrs
 
 _MEMORY = """
-import math, resource, networkx, perfrs
+import math, resource, warnings, networkx, perfrs
+warnings.simplefilter("ignore", perfrs.ConvergenceWarning)
 grid = networkx.grid_2d_graph({side}, {side})
 ends = [(1, 1), ({side} - 2,) * 2]
 scenario = perfrs.Scenario(grid, ends, failure=0.05, thresholds=[2 * {side}, math.inf])
@@ -75,7 +76,7 @@ def main() -> None:
         (5, "crude", "samples=10**5"),
         (5, "crude", "samples=10**9"),
         (225, "crude", "samples=10**5"),
-        (225, "auto", "rtol=0.05"),
+        (225, "auto", "max_time=10"),
     ):
         code = _MEMORY.format(side=side, method=method, limit=limit)
         links, peak = subprocess.check_output([sys.executable, "-c", code], text=True).split()

@@ -1,6 +1,7 @@
 """What sampling has shown. Evidence of one kind adds up."""
 
 import math
+import operator
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
@@ -70,11 +71,14 @@ class Counts:
         support = weights[max(floor, possible.start) : possible.stop]
         unit = max(map(abs, support)) or 1.0
         seen = [(n / size, w / unit) for n, w in zip(self.regions, weights, strict=True) if n]
-        mean = sum(share * weight for share, weight in seen)
-        second, third = (sum(s * (w - mean) ** power for s, w in seen) for power in (2, 3))
+        mean = sum([share * weight for share, weight in seen])
+        second = third = 0.0
+        for share, weight in seen:
+            second += share * (weight - mean) ** 2
+            third += share * (weight - mean) ** 3
         unit = max(unit * open_mass, math.ulp(0))
         return Summary(
-            math.fsum(z * w for z, w in zip(self.masses.settled, weights, strict=True)),
+            math.fsum(map(operator.mul, self.masses.settled, weights)),
             Moments(size, mean * unit, second, third, unit),
             min(support) * open_mass,
             max(support) * open_mass,

@@ -34,8 +34,8 @@ class Skewed(NamedTuple):
     skewness: float
 
     @classmethod
-    def with_one_more(cls, sample: Moments, outcome: float) -> "Skewed":
-        """The distribution of the mean of `sample` and one further `outcome`."""
+    def with_one_more(cls, sample: Moments, outcome: float, known: float) -> "Skewed":
+        """The distribution of `known` plus the mean of `sample` and one further `outcome`."""
         size = sample.size + 1
         share, rest = 1 / size, sample.size / size
         gap = (outcome - sample.mean) / sample.unit
@@ -44,11 +44,8 @@ class Skewed(NamedTuple):
         skewness = 0.0
         if second > 1e-200:
             skewness = 2 * third / second**1.5 * math.sqrt(size + 1) / (size + 2)
-        mean = sample.mean + share * gap * sample.unit
+        mean = known + (sample.mean + share * gap * sample.unit)
         return cls(mean, math.sqrt(second / (size + 1)) * sample.unit, skewness)
-
-    def shifted(self, by: float) -> "Skewed":
-        return Skewed(self.mean + by, self.deviation, self.skewness)
 
     def quantile(self, score: float) -> float:
         """The point that matches a standard normal `score`."""

@@ -1,8 +1,9 @@
 """All that a run knows, in the one form that stopping and reporting read."""
 
 import math
+import operator
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 from perfrs._engine.evidence import (
@@ -123,14 +124,13 @@ class Tally:
         return self.evidence.summary(column)
 
     def _bounds(self, weights: Sequence[float], known: float) -> tuple[float, float]:
-        terms = [known, *(z * w for z, w in zip(self.masses.settled, weights, strict=True))]
-        reach = [
-            (mass, weights[max(floor, self.possible.start) : self.possible.stop])
-            for floor, mass in enumerate(self.masses.open)
-            if mass > 0
-        ]
-        lows = terms + [mass * min(support) for mass, support in reach]
-        highs = terms + [mass * max(support) for mass, support in reach]
+        terms = [known, *map(operator.mul, self.masses.settled, weights)]
+        lows, highs = terms, terms.copy()
+        for floor, mass in enumerate(self.masses.open):
+            if mass > 0:
+                support = weights[max(floor, self.possible.start) : self.possible.stop]
+                lows.append(mass * min(support))
+                highs.append(mass * max(support))
         return (
             math.fsum(lows) - _ROUNDING * sum(map(abs, lows)),
             math.fsum(highs) + _ROUNDING * sum(map(abs, highs)),
@@ -140,26 +140,25 @@ class Tally:
         origin = weights[self.reference]
         shifted = [weight - origin for weight in weights]
         if self.exact:
-            offset = math.fsum(z * w for z, w in zip(self.masses.settled, shifted, strict=True))
+            offset = math.fsum(map(operator.mul, self.masses.settled, shifted))
             return Estimate(origin, offset, offset, offset)
 
         sampled, cut_weight = self.sampled_weights(weights)
         known = cut_weight * (self.cut_off or 0.0)
         support = shifted[self.possible.start : self.possible.stop]
-        plain, pinned = self._bounds(shifted, 0.0), self._bounds(sampled, known)
+        plain = self._bounds(shifted, 0.0)
+        pinned = self._bounds(sampled, known) if cut_weight else plain
         least, most = max(plain[0], pinned[0], min(support)), min(plain[1], pinned[1], max(support))
-        estimate = Estimate(origin, 0.0, least, most)
         if self.evidence is None:
-            offset = known + sum(p * w for p, w in zip(self._floor_shares(), sampled, strict=True))
-        else:
-            summary = self._summary(sampled, column)
-            known += summary.known
-            offset = known + summary.sample.mean
-            # With no spread at all the sample says nothing, and the bounds have it covered.
-            if summary.lowest < summary.highest and is_enough_for_interval(summary):
-                below, above = (
-                    Skewed.with_one_more(summary.sample, outcome).shifted(known)
-                    for outcome in (summary.lowest, summary.highest)
-                )
-                estimate = replace(estimate, below=below, above=above, degrees=summary.degrees)
-        return replace(estimate, offset=min(max(offset, least), most))
+            offset = known + sum(map(operator.mul, self._floor_shares(), sampled))
+            return Estimate(origin, min(max(offset, least), most), least, most)
+
+        summary = self._summary(sampled, column)
+        known += summary.known
+        offset = min(max(known + summary.sample.mean, least), most)
+        # With no spread at all the sample says nothing, and the bounds have it covered.
+        if summary.lowest == summary.highest or not is_enough_for_interval(summary):
+            return Estimate(origin, offset, least, most)
+        below = Skewed.with_one_more(summary.sample, summary.lowest, known)
+        above = Skewed.with_one_more(summary.sample, summary.highest, known)
+        return Estimate(origin, offset, least, most, below, above, summary.degrees)

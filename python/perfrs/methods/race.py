@@ -36,16 +36,27 @@ class Race:
         self.cut_off: float | None = None
         self.shares = 1
         """How many runs will profit from this one's set-up."""
+        self._unknown = Masses.unknown(len(values))
+        self._tallies: dict[Route, Tally] = {}
 
     @property
     def spent(self) -> float:
         return sum(route.spent for route in self.routes)
 
     def tally(self, route: Route) -> Tally:
-        masses = self.routes[0].masses or Masses.unknown(len(self.values))
-        return Tally(
-            self.values, self.possible, masses, route.evidence, self.cut_off, self.run.by_component
-        )
+        masses = self.routes[0].masses or self._unknown
+        last = self._tallies.get(route)
+        # A tally remembers its estimates, so it is kept until what it rests on changes.
+        if (
+            last is None
+            or last.masses is not masses
+            or last.evidence is not route.evidence
+            or last.cut_off != self.cut_off
+        ):
+            strict = self.run.by_component
+            last = Tally(self.values, self.possible, masses, route.evidence, self.cut_off, strict)
+            self._tallies[route] = last
+        return last
 
     def finish(self) -> Solution:
         while not self.run.expired:
@@ -82,6 +93,8 @@ class Race:
     def set_up(self) -> Route:
         """Improves the routes for as long as that pays, and returns the one to sample from."""
         while True:
+            if len(self.routes) == 1 and self.is_done(self.routes[0]):
+                return self.routes[0]
             forecasts = {route: self._forecast(route) for route in self.routes}
             lead = min(forecasts, key=forecasts.__getitem__)
             if self.run.progress is not None:
