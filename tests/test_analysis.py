@@ -61,6 +61,18 @@ def test_antel_gains_are_within_half_a_percent_of_the_largest(method, reliabilit
         assert error <= min(0.005 * records[0].gain, 5 * record.gain_error + 1e-12)
 
 
+@pytest.mark.parametrize("method", ["auto", "crude", "partition", "splitting", "frontier"])
+@pytest.mark.parametrize("graph", [nx.empty_graph(3), nx.cycle_graph(3)])
+@pytest.mark.filterwarnings("ignore::perfrs.ConvergenceWarning")
+def test_importance_with_no_time_lists_every_link_with_an_honest_error(method, graph):
+    scenario = Scenario(graph, [0, 1], failure=0.1)
+    records = Estimator(method, max_time=1e-9, rng=1).importance(scenario)
+    assert len(records) == len(graph.edges)
+    for record in records:
+        birnbaum = 0.19 if record.component[:2] == (0, 1) else 0.09
+        assert abs(record.birnbaum - birnbaum) <= 5 * record.birnbaum_error + 1e-12
+
+
 def test_causes_are_the_likeliest_minimal_combinations():
     for model in map(small_model, range(60)):
         always = {key for key, q in model.failure.items() if q == 1}

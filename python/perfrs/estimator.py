@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 
 from perfrs import _core
+from perfrs._call import Call, Method, answer
 from perfrs._engine.progress import progress_bar
 from perfrs._engine.run import DEFAULT_RTOL, Limits
-from perfrs._session import Method, Session, answer
 from perfrs.analysis import causes, importance, pairs, sweep
 from perfrs.errors import ConvergenceWarning, InputError
 from perfrs.methods.conditional import Conditional
@@ -112,8 +112,8 @@ class Estimator:
 
         If time runs out, the result has ``converged=False`` and a `ConvergenceWarning` is given.
         """
-        with self._session(scenario) as session:
-            result = answer(session.method, scenario, session.new_run())
+        with self._call(scenario) as call:
+            result = answer(call.method, scenario, call.new_run())
         _warn_if_short([result])
         return result
 
@@ -123,8 +123,8 @@ class Estimator:
         The limits apply to the scenario's value. The gains come from the same samples, and their
         errors are seldom larger than the value's.
         """
-        with self._session(scenario) as session:
-            ranking, results = importance.rank(session, scenario)
+        with self._call(scenario) as call:
+            ranking, results = importance.rank(call, scenario)
         _warn_if_short(results)
         return ranking
 
@@ -134,8 +134,8 @@ class Estimator:
         Every failure in a combination is needed. The search is the same whatever the method.
         """
         wanted = _whole("count", count, 10**6) or 1
-        with self._session(scenario) as session:
-            return causes.search(session.new_run(), scenario, wanted)
+        with self._call(scenario) as call:
+            return causes.search(call.new_run(), scenario, wanted)
 
     def sweep(
         self,
@@ -145,20 +145,20 @@ class Estimator:
         reliability: Iterable[float] | None = None,
     ) -> sweep.Sweep:
         """One result for each probability, given to every link. Nodes and groups keep theirs."""
-        with self._session(scenario) as session:
-            results = sweep.run(session, scenario, failure, reliability)
+        with self._call(scenario) as call:
+            results = sweep.run(call, scenario, failure, reliability)
         _warn_if_short(results)
         return results
 
     def pairs(self, scenario: Scenario) -> pairs.Pairs:
         """One result for each pair of terminals; on a directed network, for each ordered pair."""
-        with self._session(scenario) as session:
-            results = pairs.run(session, scenario)
+        with self._call(scenario) as call:
+            results = pairs.run(call, scenario)
         _warn_if_short(list(results.values()))
         return results
 
     @contextmanager
-    def _session(self, scenario: object) -> Iterator[Session]:
+    def _call(self, scenario: object) -> Iterator[Call]:
         if not isinstance(scenario, Scenario):
             raise InputError(f"scenario is a {type(scenario).__name__}; give a perfrs.Scenario")
         limits = Limits(self.samples, self.rtol, self.max_time)
@@ -173,7 +173,7 @@ class Estimator:
         method = METHODS[self.method] if isinstance(self.method, str) else self.method
         crew = _core.Crew(self.threads or 0, None)
         with progress_bar(self.progress) as progress:
-            yield Session(method, limits, self.max_time, seed, crew, self.executor, progress)
+            yield Call(method, limits, self.max_time, seed, crew, self.executor, progress)
 
 
 def _whole(name: str, number: Any, most: int) -> int | None:

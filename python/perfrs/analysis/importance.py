@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 
 from perfrs._arrays import Floats
+from perfrs._call import Call, answer, result_of
 from perfrs._engine.evidence import Counts, Replications
 from perfrs._engine.tally import Tally
-from perfrs._session import Session, answer, result_of
 from perfrs.analysis.components import Kind, component_at
 from perfrs.analysis.records import Records
 from perfrs.analysis.variants import with_chance
@@ -55,18 +55,18 @@ class Importances(Records[Importance]):
         return [dict(vars(record)) for record in self]
 
 
-def rank(session: Session, scenario: Scenario) -> tuple[Importances, list[Result]]:
+def rank(call: Call, scenario: Scenario) -> tuple[Importances, list[Result]]:
     """Also returns every result that went into the ranking."""
-    if isinstance(session.method, Conditional):
+    if isinstance(call.method, Conditional):
         raise InputError("importance cannot use the method 'conditional'; use 'auto'")
     arrays = scenario._arrays
     kinds = [component_at(scenario, index) for index in range(len(arrays.failure))]
     listed = [i for i, (kind, _) in enumerate(kinds) if kind != "node" or arrays.failure[i] > 0]
     certain = [i for i in listed if not arrays.failure[i] * arrays.reliability[i]]
 
-    run = session.new_run(share_of_time=0.5 if certain else 1.0)
+    run = call.new_run(share_of_time=0.5 if certain else 1.0)
     run.by_component = True
-    solver = Solver(session.method, run, arrays, scenario.values)
+    solver = Solver(call.method, run, arrays, scenario.values)
     solution = solver.solve()
     results = [result_of(solution, solver)]
     birnbaum, error = _birnbaum(solver, solution)
@@ -76,7 +76,7 @@ def rank(session: Session, scenario: Scenario) -> tuple[Importances, list[Result
         flipped = (
             with_chance(scenario, i, arrays.reliability[i], arrays.failure[i]) for i in certain
         )
-        results += session.run_all([partial(answer, session.method, each) for each in flipped])
+        results += call.run_all([partial(answer, call.method, each) for each in flipped])
         for index, other in zip(certain, results[1:], strict=True):
             now, then = results[0]._value, other._value
             change = (then.origin - now.origin) + (then.offset - now.offset)
@@ -100,7 +100,7 @@ def _birnbaum(solver: Solver, solution: Solution) -> tuple[Floats, Floats]:
     swept = solver.connectivity.birnbaum if solver.connectivity else None
     if solution.method == "frontier" and swept is not None and tally.exact:
         return swept * (tally.values[1] - tally.values[0]), np.zeros(count)
-    if route is None:
+    if route is None or not count:
         return np.zeros(count), np.full(count, 0.0 if tally.exact else np.inf)
 
     if isinstance(route, PartitionRoute) and not tally.exact:

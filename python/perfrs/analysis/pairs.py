@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterator, Mapping
 from functools import partial
 from typing import Any
 
-from perfrs._session import Session, answer
+from perfrs._call import Call, answer
 from perfrs.analysis.rows import result_row
 from perfrs.analysis.variants import between
 from perfrs.errors import InputError
@@ -46,7 +46,7 @@ class Pairs(Mapping[Pair, Result]):
         ]
 
 
-def run(session: Session, scenario: Scenario) -> Pairs:
+def run(call: Call, scenario: Scenario) -> Pairs:
     count = len(scenario.terminals)
     if count * (count - 1) // (1 if scenario.directed else 2) > _MOST_PAIRS:
         raise InputError(
@@ -54,6 +54,6 @@ def run(session: Session, scenario: Scenario) -> Pairs:
         )
     choose = itertools.permutations if scenario.directed else itertools.combinations
     variants = [between(scenario, pair) for pair in choose(scenario._arrays.terminals.tolist(), 2)]
-    results = session.run_all([partial(answer, session.method, each) for each in variants])
+    results = call.run_all([partial(answer, call.method, each) for each in variants])
     keys = ((each.terminals[0], each.terminals[1]) for each in variants)
     return Pairs(scenario, dict(zip(keys, results, strict=True)))

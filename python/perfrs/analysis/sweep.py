@@ -10,10 +10,10 @@ from functools import partial
 from typing import Any
 
 from perfrs import _core
+from perfrs._call import Call, Job, answer, result_of
 from perfrs._engine.remote import Rebuildable
 from perfrs._engine.run import Run
 from perfrs._numbers import probability_pair, sequence
-from perfrs._session import Job, Session, answer, result_of
 from perfrs.analysis.records import Records
 from perfrs.analysis.rows import result_row
 from perfrs.analysis.variants import with_chance
@@ -53,7 +53,7 @@ class _SharedTree:
 
 
 def run(
-    session: Session,
+    call: Call,
     scenario: Scenario,
     failure: Iterable[float] | None,
     reliability: Iterable[float] | None,
@@ -70,26 +70,26 @@ def run(
     points = {chance: with_chance(scenario, links, *chance) for chance in chances}
 
     jobs: dict[tuple[float, float], Job] = {
-        c: partial(answer, session.method, s) for c, s in points.items()
+        c: partial(answer, call.method, s) for c, s in points.items()
     }
     # A probability of 0 or 1 changes what can be reduced, so such a point goes alone.
     uncertain = sorted((chance for chance in points if all(chance)), reverse=True)
-    if isinstance(session.method, Auto | Partition | Frontier) and len(uncertain) > 1:
-        shared = _sharing_jobs(session, session.method, [points[chance] for chance in uncertain])
+    if isinstance(call.method, Auto | Partition | Frontier) and len(uncertain) > 1:
+        shared = _sharing_jobs(call, call.method, [points[chance] for chance in uncertain])
         jobs |= zip(uncertain, shared, strict=True)
-    results = dict(zip(jobs, session.run_all(list(jobs.values())), strict=True))
+    results = dict(zip(jobs, call.run_all(list(jobs.values())), strict=True))
     return Sweep(scenario, (results[chance] for chance in chances), chances)
 
 
 def _sharing_jobs(
-    session: Session, method: Auto | Partition | Frontier, points: list[Scenario]
+    call: Call, method: Auto | Partition | Frontier, points: list[Scenario]
 ) -> list[Job]:
     """Does the shared set-up. The points come with the commonest failures first."""
     if not isinstance(method, Frontier):
         # A point that grows the tree further works on a copy.
         method = replace(method, max_memory=max(method.max_memory / 2, 1e5))
     arrays = [point._arrays for point in points]
-    first = Solver(method, session.new_run(share_of_time=0.5), arrays[0], points[0].values)
+    first = Solver(method, call.new_run(share_of_time=0.5), arrays[0], points[0].values)
     race, tree = first.start(arrays[1:]), None
     for probe in dict.fromkeys([0, len(points) // 2, len(points) - 1]):
         if probe and tree and first.problem:

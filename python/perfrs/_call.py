@@ -67,7 +67,7 @@ def answer(method: Method, scenario: Scenario, run: Run) -> Result:
 
 
 @dataclass
-class Session:
+class Call:
     method: Method
     limits: Limits
     total_time: float | None
