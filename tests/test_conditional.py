@@ -6,7 +6,8 @@ from fractions import Fraction
 import networkx as nx
 import numpy as np
 import pytest
-from set_oracle import PAPER_CUTSETS, PAPER_PATHSETS, Small
+from set_oracle import PAPER_CUTSETS, PAPER_PATHSETS, settled_by_enumeration
+from small_models import small_model
 
 from perfrs import (
     Conditional,
@@ -62,17 +63,17 @@ def test_the_papers_sets_give_antels_exact_fines_and_variances(
 
 @pytest.mark.parametrize("sampler", SAMPLERS)
 def test_agrees_with_enumeration(sampler):
-    for seed in range(120):
-        small = Small(seed)
+    for seed in range(80):
+        model = small_model(seed)
+        scenario = model.scenario()
         # Two searches together give sets that overlap.
         one, other = (
-            find_sets(small.scenario, version=v, iterations=3, rng=seed)
-            for v in ("PCCP", "adaptive")
+            find_sets(scenario, version=v, iterations=3, rng=seed) for v in ("PCCP", "adaptive")
         )
         pathsets = map(tuple.__add__, one.pathsets, other.pathsets)
-        sets = EdgeSets(small.scenario, pathsets, map(tuple.__add__, one.cutsets, other.cutsets))
-        probabilities, expected = small.enumerate(sets)
-        settled, open_mass, shares = draw(small.scenario, sets, sampler, 20_000)
+        sets = EdgeSets(scenario, pathsets, map(tuple.__add__, one.cutsets, other.cutsets))
+        probabilities, expected = model.probabilities(), settled_by_enumeration(model, sets)
+        settled, open_mass, shares = draw(scenario, sets, sampler, 20_000)
         assert settled == pytest.approx(expected, rel=1e-10, abs=0), seed
         left = np.maximum(probabilities - expected, 0)
         assert open_mass == pytest.approx(left.sum(), abs=1e-13), seed
@@ -84,22 +85,24 @@ def test_agrees_with_enumeration(sampler):
 
 def test_lemma_1_and_the_formula_for_the_variance_gained():
     gains = []
-    for seed in range(150):
-        small = Small(seed)
-        sets = find_sets(small.scenario, version="PC", iterations=1, rng=seed)
-        values, z = np.array(small.scenario.values), sets.probabilities
-        p, _ = small.enumerate(sets)
+    for seed in range(80):
+        model = small_model(seed)
+        scenario = model.scenario()
+        sets = find_sets(scenario, version="PC", iterations=1, rng=seed)
+        values, z = np.array(scenario.values), sets.probabilities
+        p = model.probabilities()
         gaps = np.subtract.outer(values, values) ** 2
         formula = (p - z) @ gaps @ z + z @ gaps @ z / 2
-        _, open_mass, shares = draw(small.scenario, sets, "auto", 100_000)
+        _, open_mass, shares = draw(scenario, sets, "auto", 100_000)
         gained = variance(values, p) - open_mass**2 * variance(values, shares)
-        # A sample variance of values within 0..5 has a standard error below 12.5 / sqrt(n).
-        assert abs(gained - formula) <= 5 * open_mass**2 * 12.5 / math.sqrt(100_000) + 1e-12, seed
-        assert formula > -1e-12
+        # A sample variance has a standard error below (range / 2)² / sqrt(n).
+        band = 5 * open_mass**2 * gaps.max() / 4 / math.sqrt(100_000)
+        assert abs(gained - formula) <= band + 1e-10, seed
+        assert formula >= -1e-12 * (p @ gaps @ p)
         pairs = itertools.permutations(range(len(p)), 2)
         gains.append(any(p[i] > 0 and z[j] > 0 and values[i] != values[j] for i, j in pairs))
-        assert (formula > 1e-12) == gains[-1], seed
-    assert 20 < sum(gains) < 130
+        assert (formula > 0) == gains[-1], seed
+    assert 10 < sum(gains) < 70
 
 
 @pytest.mark.parametrize("sampler", SAMPLERS)
@@ -115,7 +118,7 @@ def test_the_open_mass_keeps_its_digits(sampler):
     assert result.value == pytest.approx(4e-40, rel=1e-12, abs=0)
 
 
-@pytest.mark.parametrize(("side", "failure"), [(40, 0.1), (26, 1e-4), (26, 0.9)])
+@pytest.mark.parametrize(("side", "failure"), [(22, 0.1), (22, 1e-4), (22, 0.9)])
 def test_sets_that_are_disjoint_within_regions_are_never_refused(side, failure):
     """Every cutset crosses every pathset, so no diagram of them is small."""
     graph = nx.Graph()

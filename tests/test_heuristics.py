@@ -5,7 +5,8 @@ import threading
 
 import networkx as nx
 import pytest
-from set_oracle import Small
+from set_oracle import region_without, settled_by_enumeration
+from small_models import small_model
 
 from perfrs import InputError, Scenario, datasets, find_sets
 
@@ -28,18 +29,20 @@ def test_a_region_with_no_usable_sets_gets_none():
 def test_sets_meet_their_definitions_and_settle_what_enumeration_says(version):
     middles = 0
     for seed in range(200):
-        small = Small(seed)
-        sets = find_sets(small.scenario, version=version, iterations=4, max_tries=2, rng=seed)
+        model = small_model(seed)
+        sets = find_sets(model.scenario(), version=version, iterations=4, max_tries=2, rng=seed)
         for region, (pathsets, cutsets) in enumerate(zip(sets.pathsets, sets.cutsets, strict=True)):
             links = list(itertools.chain(*pathsets, *cutsets))
             assert len(links) == len(set(links)), seed
             for pathset in pathsets:
-                assert small.region_without(frozenset(small.links) - set(pathset)) <= region, seed
+                assert region_without(model, set(model.graph.edges) - set(pathset)) <= region, seed
             for cutset in map(frozenset, cutsets):
-                assert small.region_without(cutset) >= region, seed
-                assert all(small.region_without(cutset - {link}) < region for link in cutset), seed
+                assert region_without(model, cutset) >= region, seed
+                assert all(region_without(model, cutset - {link}) < region for link in cutset), seed
             middles += bool(pathsets and any(cutsets))
-        assert sets.probabilities == pytest.approx(small.enumerate(sets)[1], rel=1e-10, abs=0), seed
+        assert sets.probabilities == pytest.approx(
+            settled_by_enumeration(model, sets), rel=1e-10, abs=0
+        ), seed
     assert middles > 10
 
 

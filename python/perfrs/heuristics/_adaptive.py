@@ -13,7 +13,7 @@ from perfrs.heuristics._region import Pair, Region, Sets, Solution
 
 _LEAST_GAIN = 1e-4
 """A set is worth its cost in sampling if it raises the odds of the event by this share."""
-_PATIENCE = 250
+_PATIENCE = 400
 """Iterations without a gain after which a solution counts as final, at the least."""
 _SHAKES = (0.02, 0.02, 0.3, 1.0, 3.0)
 _SLACKS = (0.0, 0.0, 0.5, 1.0, 1.0)
@@ -25,7 +25,10 @@ class _Move:
     """The kinds of which every set goes, or how many sets go at random."""
     sequence: str = ""
     """The sets to add first."""
+    packs: bool = False
+    """Whether to start instead with as many pathsets as fit, however unreliable."""
     wins: int = 0
+    """How often it has improved the solution, plus any head start."""
     work: int = 0
 
 
@@ -46,12 +49,17 @@ class Adaptive:
         if len(region.kinds) == 2:
             afresh = [_Move("PC", sequence) for sequence in ("CP", "PC", "CCP", "CCCP")]
             self.moves[:1] = [*afresh, _Move("P", "CP"), _Move("C", "C")]
+        if "P" in region.kinds:
+            self.moves.append(_Move("P", packs=True, wins=0 if "C" in region.kinds else 4))
 
     def iterate(self) -> None:
         region = self.region
         move = min(self.moves, key=lambda move: move.work / (1 + move.wins))
         work = region.search.work
-        solution = self._grow(self._rebuild(self._take_apart(move.drop), move.sequence))
+        sets = self._take_apart(move.drop)
+        solution = self._grow(
+            self._rebuild(self._pack(sets) if move.packs else sets, move.sequence)
+        )
         region.search.work += 20_000
         move.work += region.search.work - work
         if _merit(solution) > _merit(self.current) + _LEAST_GAIN:
@@ -71,6 +79,27 @@ class Adaptive:
             return Sets(pathsets, start.cutsets if "C" in drop else sets.cutsets)
         for _ in range(min(drop, sets.size - start.size)):
             sets = sets.minus(self.region.random.randrange(sets.size - start.size))
+        return sets
+
+    def _pack(self, sets: Sets) -> Sets:
+        """The most reliable path may block two others. So make room first, then improve each."""
+        region = self.region
+        while len(sets.pathsets) <= len(self.current.sets.pathsets):
+            links = None
+            if region.random.random() < 0.3:
+                links = generate_pathset(region, region.choose_pair(sets), sets)
+            links = links or region.search.pathset_around(
+                region.number, [], sets.links, region.seed()
+            )
+            if links is None:
+                break
+            sets = sets.plus("P", links)
+        if len(sets.pathsets) < len(self.current.sets.pathsets):
+            return sets
+        for _ in range(2 * len(sets.pathsets)):
+            rest = sets.minus(0)
+            links = region.search.reliable_pathset(region.number, rest, (0.02, region.seed()))
+            sets = rest.plus("P", links or list(sets.pathsets[0]))
         return sets
 
     def _rebuild(self, sets: Sets, sequence: str) -> Solution:
