@@ -61,7 +61,7 @@ impl PyFormula {
     }
 
     fn has_small_diagram(&self, py: Python<'_>, crew: &Crew) -> PyResult<bool> {
-        crew.run(py, |_| conditional::has_small_diagram(&self.formula))
+        crew.run(py, |control| conditional::has_small_diagram(&self.formula, control))
     }
 
     /// The settled mass by region, or None if the sets are beyond `sampler`.

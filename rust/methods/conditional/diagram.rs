@@ -8,11 +8,12 @@ use rustc_hash::FxHashMap;
 use super::formula::Formula;
 use super::order;
 use super::sweep::Sweep;
+use crate::control::Control;
 use crate::model::Lists;
 
 /// The work of making one node, apart from the gates that it visits.
-pub const NODE_WORK: u64 = 200;
-const GATE_WORK: u64 = 8;
+pub const NODE_WORK: u64 = 400;
+const GATE_WORK: u64 = 16;
 /// Long sets need a few nodes per variable whatever the order, so these come on top of any limit.
 const NODES_PER_VARIABLE: u64 = 8;
 
@@ -31,13 +32,18 @@ pub struct Diagram {
 
 impl Diagram {
     /// The smaller diagram of two orders, unless both take more work than about `most_nodes` do.
-    /// The formula must have a variable.
-    pub fn new(formula: &Formula, most_nodes: u64, work: &mut u64) -> Option<Self> {
+    /// Also None if `control` stops. The formula must have a variable.
+    pub fn new(
+        formula: &Formula,
+        most_nodes: u64,
+        work: &mut u64,
+        control: &Control,
+    ) -> Option<Self> {
         let least = NODE_WORK * NODES_PER_VARIABLE * formula.size() as u64;
         let (mut allowed, mut best) = (NODE_WORK * most_nodes + least, None);
         for order in [order::nearest_first, order::as_given] {
             let mut spent = 0;
-            best = Self::in_order(formula, order(formula), allowed, &mut spent).or(best);
+            best = Self::in_order(formula, order(formula), allowed, &mut spent, control).or(best);
             *work += spent;
             allowed = allowed.min(spent);
             if allowed <= least {
@@ -47,7 +53,13 @@ impl Diagram {
         best
     }
 
-    fn in_order(formula: &Formula, order: Vec<u32>, allowed: u64, work: &mut u64) -> Option<Self> {
+    fn in_order(
+        formula: &Formula,
+        order: Vec<u32>,
+        allowed: u64,
+        work: &mut u64,
+        control: &Control,
+    ) -> Option<Self> {
         let sweep = Sweep::new(formula, &order);
         let (mut branches, mut settled) = (Lists::default(), vec![0.0; formula.events.len()]);
         let (mut states, mut masses) = (Lists::from_iter([[]]), vec![1.0]);
@@ -55,7 +67,7 @@ impl Diagram {
         for (step, &variable) in (0u32..).zip(&order) {
             let gates = states.items().len() + states.len() * sweep.work(step);
             *work += NODE_WORK * states.len() as u64 + GATE_WORK * gates as u64;
-            if *work > allowed {
+            if *work > allowed || control.stopped() {
                 return None;
             }
             let chance = formula.chances[variable as usize];

@@ -27,7 +27,7 @@ use sequential::Sequential;
 use table::Table;
 
 /// Giving up on a diagram then takes about a tenth of a second.
-const MOST_NODES: u64 = 1 << 18;
+const MOST_NODES: u64 = 1 << 17;
 /// A diagram of this size takes a few milliseconds to make, and little time per sample.
 const FEW_NODES: u64 = 1 << 14;
 
@@ -64,9 +64,8 @@ impl Plan {
         match choice {
             _ if formula.size() == 0 => Self::table(formula, || false),
             Choice::Table => Self::table(formula, || control.stopped()),
-            Choice::Sequential => {
-                Self::diagram(formula, MOST_NODES).or_else(|| polynomial::plan(formula, control))
-            }
+            Choice::Sequential => Self::diagram(formula, MOST_NODES, control)
+                .or_else(|| polynomial::plan(formula, control)),
             Choice::Cheaper { samples } => {
                 let Some(setup) = Table::setup_work(formula) else {
                     return Self::new(formula, Choice::Sequential, control);
@@ -74,7 +73,7 @@ impl Plan {
                 let batches = samples / LANES as f64;
                 let table_work = setup + batches * table::DRAW_WORK;
                 let most_nodes = (table_work as u64 / diagram::NODE_WORK).min(MOST_NODES);
-                Self::diagram(formula, most_nodes)
+                Self::diagram(formula, most_nodes, control)
                     .filter(|plan| batches * plan.procedure.work() <= table_work)
                     .or_else(|| Self::new(formula, Choice::Table, control))
             }
@@ -88,8 +87,8 @@ impl Plan {
         Masses { settled, open }
     }
 
-    fn diagram(formula: &Formula, most_nodes: u64) -> Option<Self> {
-        let diagram = Diagram::new(formula, most_nodes, &mut 0)?;
+    fn diagram(formula: &Formula, most_nodes: u64, control: &Control) -> Option<Self> {
+        let diagram = Diagram::new(formula, most_nodes, &mut 0, control)?;
         let procedure = Arc::new(Sequential::new(&diagram, &formula.chances));
         Some(Self { settled: diagram.settled, open: diagram.open, procedure })
     }
@@ -102,8 +101,8 @@ impl Plan {
 }
 
 /// Whether the sequential procedure is quick to set up and bit-sliced.
-pub fn has_small_diagram(formula: &Formula) -> bool {
-    formula.size() == 0 || Diagram::new(formula, FEW_NODES, &mut 0).is_some()
+pub fn has_small_diagram(formula: &Formula, control: &Control) -> bool {
+    formula.size() == 0 || Diagram::new(formula, FEW_NODES, &mut 0, control).is_some()
 }
 
 pub struct Conditional {

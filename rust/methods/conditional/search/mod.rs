@@ -109,7 +109,7 @@ impl<'a> Search<'a> {
         if formula.overlaps().is_empty() {
             return Some(formula.events[0].factorised_chance(&formula.chances));
         }
-        let diagram = Diagram::new(&formula, MOST_NODES, &mut self.work)?;
+        let diagram = Diagram::new(&formula, MOST_NODES, &mut self.work, self.control)?;
         Some(Chance { down: diagram.open, up: diagram.settled[0] })
     }
 }
