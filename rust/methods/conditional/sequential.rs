@@ -10,13 +10,29 @@ use rustc_hash::FxHashMap;
 
 use super::Procedure;
 use super::diagram::{Diagram, SETTLED};
-use crate::kernel::{LANES, Lanes, Stream, Width};
+use crate::kernel::{LANES, Lanes, Stream, WORDS, Width};
 use crate::model::Chance;
 
 /// So many binary digits are compared in all lanes together, and the rest only where those tie.
-const DIGITS: usize = 12;
+const DIGITS: usize = 2 * GROUP;
+/// Digits are taken in groups that fit the vector registers.
+const GROUP: usize = 6;
+/// A layer with no more nodes than these is visited whole, which beats asking which have lanes.
+const NARROW: [u32; 16] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
 const LAYER_WORK: f64 = 45.0;
-const NODE_WORK: f64 = 10.0;
+const NODE_WORK: f64 = 7.0;
+
+/// A group's digits as words of equal bits, highest first. Worked out in place, they compile to
+/// branches.
+static MASKS: [[u64; GROUP]; 1 << GROUP] = {
+    let (mut masks, mut i) = ([[0; GROUP]; 1 << GROUP], 0);
+    while i < GROUP << GROUP {
+        let (digits, place) = (i / GROUP, i % GROUP);
+        masks[digits][place] = (digits as u64 >> (GROUP - 1 - place) & 1).wrapping_neg();
+        i += 1;
+    }
+    masks
+};
 
 #[derive(Clone, Copy)]
 struct Node {
@@ -33,16 +49,12 @@ pub struct Sequential {
     work: f64,
 }
 
-/// The nodes of one layer that have lanes.
-#[derive(Default)]
-struct Front {
-    /// By node. It is empty again once the front has moved on.
-    lanes: Vec<Lanes>,
-    nodes: Vec<u32>,
-}
+/// By node, the lanes in one layer and in the next, and room to list the nodes that have some.
+/// All lanes are cleared again as they move on.
+type Buffers = ([Vec<Lanes>; 2], Vec<u32>);
 
 thread_local! {
-    static FRONTS: RefCell<[Front; 2]> = RefCell::default();
+    static BUFFERS: RefCell<Buffers> = RefCell::default();
 }
 
 impl Sequential {
@@ -76,21 +88,31 @@ impl Sequential {
         }
         layers.reverse();
         let most_nodes = layers.iter().map(|(_, nodes)| nodes.len()).fold(1, usize::max);
-        Self { work: expected_work(&layers), layers, most_nodes, width: Width::widest() }
+        Self { work: put_likeliest_first(&mut layers), layers, most_nodes, width: Width::widest() }
     }
 }
 
-fn expected_work(layers: &[(u32, Vec<Node>)]) -> f64 {
-    let (mut work, mut lanes) = (0.0, vec![LANES as f64]);
-    for (layer, (_, nodes)) in layers.iter().enumerate() {
-        let mut next = vec![0.0; layers.get(layer + 1).map_or(1, |(_, nodes)| nodes.len())];
-        for (node, &lanes) in nodes.iter().zip(&lanes) {
+/// Sorts the nodes of each layer by how many lanes they get, and returns the work of a draw.
+fn put_likeliest_first(layers: &mut [(u32, Vec<Node>)]) -> f64 {
+    let (mut work, mut lanes) = (LAYER_WORK, vec![LANES as f64]);
+    for layer in 1..layers.len() {
+        let mut next = vec![0.0; layers[layer].1.len()];
+        for (node, lanes) in layers[layer - 1].1.iter().zip(lanes) {
             let down = node.down as f64 / 2f64.powi(64);
             next[node.branches[0] as usize] += lanes * down;
             next[node.branches[1] as usize] += lanes * (1.0 - down);
-            work += NODE_WORK * lanes / (1.0 + lanes);
         }
-        (work, lanes) = (work + LAYER_WORK, next);
+        let mut order: Vec<usize> = (0..next.len()).collect();
+        order.sort_by(|&a, &b| next[b].total_cmp(&next[a]));
+        let mut place = vec![0; order.len()];
+        (0u32..).zip(&order).for_each(|(i, &node)| place[node] = i);
+        for node in &mut layers[layer - 1].1 {
+            node.branches = node.branches.map(|to| place[to as usize]);
+        }
+        layers[layer].1 = order.iter().map(|&node| layers[layer].1[node]).collect();
+        lanes = order.iter().map(|&node| next[node]).collect();
+        let occupied: f64 = lanes.iter().map(|lanes| lanes / (1.0 + lanes)).sum();
+        work += LAYER_WORK + NODE_WORK * occupied + lanes.len() as f64;
     }
     work
 }
@@ -101,82 +123,91 @@ impl Procedure for Sequential {
     }
 
     fn draw(&self, stream: &mut Stream, places: &[u32], up: &mut [Lanes]) {
-        FRONTS.with_borrow_mut(|[here, next]| {
+        BUFFERS.with_borrow_mut(|([here, next], list)| {
+            here.resize(here.len().max(self.most_nodes), Lanes::NONE);
+            next.resize(here.len(), Lanes::NONE);
+            list.resize(LANES, 0);
             self.width.run(
                 #[inline(always)]
                 || {
-                    here.reserve(self.most_nodes);
-                    next.reserve(self.most_nodes);
-                    (here.lanes[0], here.nodes[0]) = (Lanes::ALL, 0);
-                    let mut count = 1;
+                    let (mut here, mut next) = (&mut here[..], &mut next[..]);
+                    here[0] = Lanes::ALL;
                     for (variable, nodes) in &self.layers {
-                        let down = here.draw_down(count, nodes, stream);
+                        let occupied = match NARROW.get(..nodes.len()) {
+                            Some(all) => all,
+                            None => occupied(here, list),
+                        };
+                        let down = draw_down(nodes, occupied, here, stream);
                         up[places[*variable as usize] as usize] = !down;
-                        count = here.move_into(next, count, nodes, down);
-                        std::mem::swap(here, next);
+                        for &node in occupied {
+                            let lanes = std::mem::replace(&mut here[node as usize], Lanes::NONE);
+                            let [if_down, if_up] = nodes[node as usize].branches;
+                            next[if_down as usize] |= lanes & down;
+                            next[if_up as usize] |= lanes & !down;
+                        }
+                        (here, next) = (next, here);
                     }
-                    here.lanes[0] = Lanes::NONE;
+                    here[0] = Lanes::NONE;
                 },
             )
         });
     }
 }
 
-impl Front {
-    #[inline(always)]
-    fn reserve(&mut self, nodes: usize) {
-        if self.lanes.len() < nodes {
-            self.lanes.resize(nodes, Lanes::NONE);
-            self.nodes.resize(LANES + 1, 0);
+/// The nodes that have lanes. The unlikely ones come last, and are seldom looked at.
+#[inline(always)]
+fn occupied<'a>(lanes: &[Lanes], list: &'a mut [u32]) -> &'a [u32] {
+    let (mut count, mut missing) = (0, Lanes::ALL);
+    for (node, &lanes) in (0..).zip(lanes) {
+        list[count] = node;
+        count += usize::from(lanes.any());
+        missing ^= lanes;
+        if !missing.any() {
+            break;
         }
     }
+    &list[..count]
+}
 
-    /// The lanes whose random number is below the chance of "down" at their node.
-    #[inline(always)]
-    fn draw_down(&self, count: usize, nodes: &[Node], stream: &mut Stream) -> Lanes {
-        let mut digits = [Lanes::NONE; DIGITS];
-        for &node in &self.nodes[..count] {
-            let (lanes, down) = (self.lanes[node as usize], nodes[node as usize].down);
-            for (place, digits) in digits.iter_mut().enumerate() {
-                let digit = ((down << place) as i64 >> 63) as u64;
-                *digits = digits.zip(lanes, |digits, lanes| digits | (lanes & digit));
-            }
+/// The lanes whose random number is below the chance of "down" at their node.
+#[inline(always)]
+fn draw_down(nodes: &[Node], occupied: &[u32], lanes: &[Lanes], stream: &mut Stream) -> Lanes {
+    let (mut wide, mut down, mut tied) = (stream.wide, Lanes::NONE, Lanes::ALL);
+    for shift in [64 - GROUP, 64 - DIGITS] {
+        let mut digits = [Lanes::NONE; GROUP];
+        for &node in occupied {
+            let lanes = lanes[node as usize];
+            let masks = &MASKS[(nodes[node as usize].down >> shift) as usize % MASKS.len()];
+            // As a loop this is vectorised across the digits, which is ten times as slow.
+            digits[0] |= lanes & Lanes([masks[0]; WORDS]);
+            digits[1] |= lanes & Lanes([masks[1]; WORDS]);
+            digits[2] |= lanes & Lanes([masks[2]; WORDS]);
+            digits[3] |= lanes & Lanes([masks[3]; WORDS]);
+            digits[4] |= lanes & Lanes([masks[4]; WORDS]);
+            digits[5] |= lanes & Lanes([masks[5]; WORDS]);
         }
-        let (mut wide, mut down, mut tied) = (stream.wide, Lanes::NONE, Lanes::ALL);
         for digits in digits {
             let differ = wide.lanes();
             down |= tied & differ & digits;
             tied &= !differ;
         }
-        stream.wide = wide;
-        if tied.any() { down | self.break_ties(tied, count, nodes, stream) } else { down }
     }
+    stream.wide = wide;
+    if tied.any() { down | break_ties(tied, nodes, lanes, stream) } else { down }
+}
 
-    #[cold]
-    fn break_ties(&self, tied: Lanes, count: usize, nodes: &[Node], stream: &mut Stream) -> Lanes {
-        let mut down = Lanes::NONE;
-        for lane in tied.ones() {
-            let node = self.nodes[..count].iter().find(|&&n| self.lanes[n as usize].get(lane));
-            let rest = node.map_or(0, |&node| nodes[node as usize].down << DIGITS);
-            down.set(lane, stream.scalar.next_u64() < rest);
-        }
-        down
-    }
-
-    /// Sends the lanes along their branches, and returns how many nodes of `next` have some.
-    #[inline(always)]
-    fn move_into(&mut self, next: &mut Self, count: usize, nodes: &[Node], down: Lanes) -> usize {
-        let mut reached = 0;
-        for &node in &self.nodes[..count] {
-            let lanes = std::mem::take(&mut self.lanes[node as usize]);
-            let [if_down, if_up] = nodes[node as usize].branches;
-            for (to, going) in [(if_down, lanes & down), (if_up, lanes & !down)] {
-                let there = &mut next.lanes[to as usize];
-                next.nodes[reached] = to;
-                reached += usize::from(going.any() & !there.any());
-                *there |= going;
+#[cold]
+fn break_ties(tied: Lanes, nodes: &[Node], lanes: &[Lanes], stream: &mut Stream) -> Lanes {
+    let mut down = Lanes::NONE;
+    for (word, mut ties) in tied.0.into_iter().enumerate() {
+        while ties != 0 {
+            let bit = ties & ties.wrapping_neg();
+            let node = nodes.iter().zip(lanes).find(|(_, lanes)| lanes.0[word] & bit != 0);
+            if stream.scalar.next_u64() < node.map_or(0, |(node, _)| node.down << DIGITS) {
+                down.0[word] |= bit;
             }
+            ties ^= bit;
         }
-        reached
     }
+    down
 }

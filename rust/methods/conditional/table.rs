@@ -9,7 +9,7 @@ use crate::model::Chance;
 pub const MOST_VARIABLES: usize = 24;
 const LANE_BITS: usize = LANES.ilog2() as usize;
 const STATE_WORK: f64 = 8.0;
-pub const DRAW_WORK: f64 = 6.0 * LANES as f64;
+pub const DRAW_WORK: f64 = 10.0 * LANES as f64;
 
 pub struct Table {
     /// By region.
