@@ -10,7 +10,7 @@ demo: build
 	$(BIN)/perfrs estimate antel --seed 1
 
 build: $(VENV)/.build
-	$(BIN)/maturin develop --release --quiet
+	PIP_QUIET=1 $(BIN)/maturin develop --release --quiet
 
 test: build $(VENV)/.test
 	cargo test --release --quiet

@@ -6,6 +6,20 @@ from numpy.typing import NDArray
 
 from perfrs._arrays import Arrays
 
+__all__ = [
+    "Crew",
+    "Formula",
+    "Halted",
+    "Model",
+    "Partition",
+    "Reduced",
+    "Sampler",
+    "Search",
+    "Splitting",
+    "Sweep",
+    "__version__",
+]
+
 __version__: str
 
 @final
