@@ -14,7 +14,9 @@ from pathlib import Path
 
 import perfrs
 
-SIZES = (100_000, 1_000_000)
+LINKS = 1_000_000
+WORKBOOK_LINKS = 200_000
+SCALE = 10
 
 # The text before the nodes, a node, the text between, a link, the text after, and the separator.
 TEMPLATES = {
@@ -77,20 +79,20 @@ def in_fresh_process(*arguments):
 
 
 def main(formats):
-    print(f"At {SIZES[1]:,} links, and in brackets the growth per link from {SIZES[0]:,}")
-    print(f"{'format':10}{'read, s':>16}{'Scenario, s':>16}{'peak, MB':>16}")
+    print(f"In brackets, the growth per link from a network {SCALE} times smaller")
+    print(f"{'format':10}{'links':>10}{'read, s':>16}{'Scenario, s':>16}{'peak, MB':>16}")
     for format in formats:
         rows = []
-        for size in SIZES:
+        links = WORKBOOK_LINKS if format == "xlsx" else LINKS
+        for size in (links // SCALE, links):
             with tempfile.TemporaryDirectory() as folder:
                 path = Path(folder, f"network.{format}")
                 in_fresh_process("--write", path, format, size)
                 rows.append(json.loads(in_fresh_process("--measure", path)))
-        scale = SIZES[1] / SIZES[0]
         cells = (
-            f"{large:.1f} ({large / small / scale:.2f})" for small, large in zip(*rows, strict=True)
+            f"{large:.1f} ({large / small / SCALE:.2f})" for small, large in zip(*rows, strict=True)
         )
-        print(f"{format:10}" + "".join(f"{cell:>16}" for cell in cells), flush=True)
+        print(f"{format:10}{links:10,}" + "".join(f"{cell:>16}" for cell in cells), flush=True)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 """The TOML scenario file."""
 
 import math
+from pathlib import Path
 
 import pytest
 
@@ -110,3 +111,11 @@ def test_bad_keys(read, text, message):
 def test_bad_versions_and_networks(read, old, new, message):
     with pytest.raises(InputError, match=message):
         read("failure = 0.1", START.replace(old, new))
+
+
+def test_the_manuals_example(write):
+    page = (Path(__file__).parents[1] / "docs/formats.md").read_text(encoding="utf-8")
+    write("backbone.csv", "id,from,to,km\nL1,Zürich,Genève,280\nL2,Zürich,Bern,120\n")
+    made = read_scenario(write("contract.toml", page.split("```toml")[1].split("```")[0]))
+    assert made.region_names == ("within contract", "slow", "down")
+    assert made._arrays.lengths.tolist() == [1.4, 0.6]
