@@ -5,9 +5,10 @@ usage: python benches/coverage_study.py [SEEDS [METHOD ...]]
 
 import math
 import sys
+import warnings
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import networkx as nx
@@ -25,6 +26,8 @@ def rows() -> Iterator[Row]:
     )
     torus = perfrs.Scenario(nx.grid_2d_graph(4, 6, periodic=True), "all", failure=0.05)
     dense = perfrs.Scenario(nx.complete_graph(9), [0, 1], failure=0.3)
+    # Thousands of equally likely cutsets, so that most stay unknown to splitting.
+    crowded = perfrs.Scenario(nx.complete_graph(9), "all", failure=0.2, thresholds=[2])
     yield "crude", "ANTEL 0.9", {"samples": 10_000}, antel(0.9)
     yield "crude", "ANTEL 0.99", {"rtol": 0.2}, antel(0.99)
     yield "crude", "ANTEL 0.9", {"rtol": 0.01}, antel(0.9)
@@ -41,6 +44,8 @@ def rows() -> Iterator[Row]:
     yield "splitting", "7×7 grid", {"rtol": 0.02}, corner
     yield "splitting", "4×6 torus, all", {"samples": 5120}, torus
     yield "splitting", "Complete on 9", {"rtol": 0.01}, dense
+    yield "splitting", "Complete on 9, all, 2 hops", {"samples": 2560}, crowded
+    yield "splitting", "Complete on 9, all, 2 hops", {"rtol": 0.1}, crowded
     yield "auto", "7×7 grid", {"rtol": 0.01}, corner
 
 
@@ -52,9 +57,11 @@ def trial(
     return low <= truth <= high, (result.value - truth) / (result.standard_error or math.inf)
 
 
+@cache
 def truth_of(scenario: perfrs.Scenario) -> float:
     """Exact, or far more precise than any row."""
-    return perfrs.Estimator(rtol=3e-5, rng=10**9).run(scenario).value
+    with warnings.catch_warnings(action="ignore", category=perfrs.ConvergenceWarning):
+        return perfrs.Estimator(rtol=3e-5, max_time=6, rng=10**9).run(scenario).value
 
 
 def main() -> None:

@@ -12,7 +12,13 @@ import perfrs
 from perfrs import Estimator, Scenario
 
 GRID = Scenario(nx.grid_2d_graph(7, 7), [(1, 1), (5, 5), (1, 5)], failure=0.15, thresholds=[8, 12])
-RUNS = [("crude", 3_000_000), ("partition", 300_000), ("splitting", 100_001), ("auto", 300_000)]
+RUNS = [
+    ("conditional", 300_000),
+    ("crude", 3_000_000),
+    ("partition", 300_000),
+    ("splitting", 100_001),
+    ("auto", 300_000),
+]
 
 
 class Watched(Executor):
