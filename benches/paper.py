@@ -184,7 +184,7 @@ def methods():
             for reliability in RELIABILITIES
         }
         for name, scenario in (cases | {f"Grid{n}": datasets.grid(n) for n in PAPER_GRIDS}).items():
-            runs = perfrs.compare(scenario, samples=10**7, rng=1)
+            runs = perfrs.compare(scenario, samples=10**6, rng=1)
             variances = ("exact" if run.exact else run.variance for run in runs)
             yield name, *variances, *(seconds_to_precision(run, scenario) for run in runs)
 
@@ -195,7 +195,7 @@ def methods():
                 result = estimator.run(scenario)
             if result.converged:
                 return f"{result.seconds:.2g}"
-        return f"~{run.projected_seconds:.2g}"
+        return f"~{float(f'{run.projected_seconds:.2g}'):,g}"
 
     names = "crude", "conditional", "partition"
     header = (

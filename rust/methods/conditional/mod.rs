@@ -26,7 +26,7 @@ use diagram::Diagram;
 use sequential::Sequential;
 use table::Table;
 
-/// Giving up on a diagram then takes about a tenth of a second.
+/// Giving up on a diagram then takes a few tenths of a second.
 const MOST_NODES: u64 = 1 << 17;
 /// A diagram of this size takes a few milliseconds to make, and little time per sample.
 const FEW_NODES: u64 = 1 << 14;
