@@ -18,7 +18,8 @@ impl Xoshiro {
 
 fn main() {
     let input = std::io::read_to_string(std::io::stdin()).expect("text");
-    let numbers: Vec<f64> = input.split_whitespace().map(|word| word.parse().expect("a number")).collect();
+    let numbers: Vec<f64> =
+        input.split_whitespace().map(|word| word.parse().expect("a number")).collect();
     let [samples, node_count, source, target] = [0, 1, 2, 3].map(|i| numbers[i] as usize);
     let failure_below = (numbers[4] * 2f64.powi(64)) as u64;
     let mut neighbours = vec![Vec::new(); node_count];
