@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::sampling::{Masses, Sampler};
+use crate::control::Control;
 use crate::kernel::{Coins, Kernel, Lanes, Stream};
 use crate::model::Model;
 
@@ -29,7 +30,7 @@ impl Sampler for Crude {
         Masses { settled, open }
     }
 
-    fn draw(&self, stream: &mut Stream, up: &mut [Lanes]) -> u64 {
+    fn draw(&self, stream: &mut Stream, up: &mut [Lanes], _: &Control) -> u64 {
         self.coins.draw(stream, up);
         self.coins.work() as u64
     }
@@ -38,7 +39,6 @@ impl Sampler for Crude {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::control::Control;
     use crate::methods::sampling::{block_size, count};
     use crate::testing::{assert_sampled, enumerate, random_model};
 

@@ -23,7 +23,8 @@ pub trait Sampler: Send + Sync {
     fn masses(&self) -> Masses;
 
     /// Fills `up` with 512 independent states, in any order, and returns the work it took.
-    fn draw(&self, stream: &mut Stream, up: &mut [Lanes]) -> u64;
+    /// The states mean nothing once `control` has stopped.
+    fn draw(&self, stream: &mut Stream, up: &mut [Lanes], control: &Control) -> u64;
 }
 
 /// Counts add up, so they do not depend on who drew which block.
@@ -91,7 +92,7 @@ pub fn count(
     let workers = share_out(blocks, control, fresh, |(counts, up, scratch), block| {
         let mut stream = Stream::new(seed, block);
         for first in (block * size..samples.end.min((block + 1) * size)).step_by(LANES) {
-            let work = sampler.draw(&mut stream, up);
+            let work = sampler.draw(&mut stream, up, control);
             let lanes = some_lanes(samples.end - first, &mut stream);
             let regions = kernel.classify(up, lanes, scratch, control);
             if control.stopped() {

@@ -37,7 +37,7 @@ trait Procedure: Send + Sync {
     fn work(&self) -> f64;
 
     /// Sets `up[places[variable]]` for every variable.
-    fn draw(&self, stream: &mut Stream, places: &[u32], up: &mut [Lanes]);
+    fn draw(&self, stream: &mut Stream, places: &[u32], up: &mut [Lanes], control: &Control);
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -134,9 +134,9 @@ impl Sampler for Conditional {
         self.plan.masses()
     }
 
-    fn draw(&self, stream: &mut Stream, up: &mut [Lanes]) -> u64 {
+    fn draw(&self, stream: &mut Stream, up: &mut [Lanes], control: &Control) -> u64 {
         self.coins.draw(stream, up);
-        self.plan.procedure.draw(stream, &self.places, up);
+        self.plan.procedure.draw(stream, &self.places, up, control);
         (self.coins.work() + self.plan.procedure.work()) as u64
     }
 }

@@ -164,9 +164,9 @@ impl<const N: usize> Procedure for Polynomial<N> {
         (LANES * self.values.len() * (20 + N * N)) as f64
     }
 
-    fn draw(&self, stream: &mut Stream, places: &[u32], up: &mut [Lanes]) {
+    fn draw(&self, stream: &mut Stream, places: &[u32], up: &mut [Lanes], control: &Control) {
         let (tree, mut values) = (&self.tree, self.values.clone());
-        for lane in 0..LANES {
+        for lane in (0..LANES).take_while(|_| !control.stopped()) {
             values.copy_from_slice(&self.values);
             tree.fix_shared(&mut values, self.shared_states.pick(stream.scalar.next_u64()));
             let mut open = tree.open(&values);

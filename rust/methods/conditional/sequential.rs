@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::Procedure;
 use super::diagram::{Diagram, SETTLED};
+use crate::control::Control;
 use crate::kernel::{LANES, Lanes, Stream, WORDS, Width};
 use crate::model::Chance;
 
@@ -122,7 +123,7 @@ impl Procedure for Sequential {
         self.work
     }
 
-    fn draw(&self, stream: &mut Stream, places: &[u32], up: &mut [Lanes]) {
+    fn draw(&self, stream: &mut Stream, places: &[u32], up: &mut [Lanes], _: &Control) {
         BUFFERS.with_borrow_mut(|([here, next], list)| {
             here.resize(here.len().max(self.most_nodes), Lanes::NONE);
             next.resize(here.len(), Lanes::NONE);

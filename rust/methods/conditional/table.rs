@@ -2,6 +2,7 @@
 
 use super::Procedure;
 use super::formula::Formula;
+use crate::control::Control;
 use crate::kernel::{LANES, Lanes, Stream, WORDS, Width};
 use crate::model::Chance;
 
@@ -103,7 +104,7 @@ impl Procedure for Table {
         DRAW_WORK
     }
 
-    fn draw(&self, stream: &mut Stream, places: &[u32], up: &mut [Lanes]) {
+    fn draw(&self, stream: &mut Stream, places: &[u32], up: &mut [Lanes], _: &Control) {
         self.width.run(
             #[inline(always)]
             || {

@@ -112,7 +112,7 @@ fn each_open_state_is_drawn_as_often_as_it_should_be() {
         for plan in every_plan(&formula, &control).filter(|plan| plan.open > 0.0) {
             let (mut counts, mut stream) = (vec![0; masses.len()], Stream::new(seed, 0));
             for _ in 0..100 {
-                plan.procedure.draw(&mut stream, &places, &mut up);
+                plan.procedure.draw(&mut stream, &places, &mut up, &Control::default());
                 for lane in 0..LANES {
                     counts[up.iter().rev().fold(0, |s, up| 2 * s + usize::from(up.get(lane)))] += 1;
                 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rand_distr::{Distribution, Exp1};
 
 use super::tree::{Tree, Weights};
+use crate::control::Control;
 use crate::kernel::{Coins, Kernel, LANES, Lanes, Stream};
 use crate::methods::sampling::{Masses, Sampler};
 use crate::model::{Chance, Lists};
@@ -46,7 +47,7 @@ impl Sampler for OpenCells {
 
     /// Lays the open cells end to end and drops 512 sorted points on them. The lanes below any
     /// split are then a range, so the top of the tree is walked once for all of them.
-    fn draw(&self, stream: &mut Stream, up: &mut [Lanes]) -> u64 {
+    fn draw(&self, stream: &mut Stream, up: &mut [Lanes], _: &Control) -> u64 {
         self.coins.draw(stream, up);
         let mut work = self.coins.work() as u64;
         if self.tree.splits.is_empty() {
