@@ -6,6 +6,7 @@
 
 use rand_distr::{Distribution, Poisson};
 
+use super::digits::Digits;
 use super::stream::WideXoshiro;
 use super::{Alias, LANES, Lanes, Stream, WORDS, Width};
 use crate::model::Chance;
@@ -17,8 +18,8 @@ const MOST_DIGITS: u32 = 12;
 #[derive(Clone)]
 pub struct Coins {
     width: Width,
-    /// Per component, the leading digits of the rarer state's probability: (numerator, count).
-    digits: Vec<(u16, u16)>,
+    /// Per component, the leading digits of the rarer state's probability.
+    digits: Vec<Digits>,
     /// How many drops fall.
     rain: Option<Poisson<f64>>,
     /// Where they fall, unless evenly.
@@ -66,10 +67,10 @@ impl Coins {
     pub fn draw(&self, stream: &mut Stream, up: &mut [Lanes]) {
         let up = &mut up[..self.digits.len()];
         let drops = self.rain.as_ref().map_or(0, |count| count.sample(&mut stream.scalar) as usize);
+        self.width.draw_digits(&mut stream.wide, &self.digits, up);
         self.width.run(
             #[inline(always)]
             || {
-                self.draw_digits(&mut stream.wide, up);
                 let count = up.len() as u128;
                 match &self.uneven {
                     Some(alias) => rain(&mut stream.wide, drops, up, |random| alias.pick(random)),
@@ -82,28 +83,6 @@ impl Coins {
         for &component in &self.mostly_down {
             up[component as usize] = !up[component as usize];
         }
-    }
-
-    #[inline(always)]
-    fn draw_digits(&self, generator: &mut WideXoshiro, up: &mut [Lanes]) {
-        let mut wide = *generator;
-        for (up, &(numerator, count)) in up.iter_mut().zip(&self.digits) {
-            // From the last digit to the first: a 1 takes p to (1 + p) / 2, a 0 to p / 2.
-            let (mut rare, mut digits) = (Lanes::NONE, u32::from(numerator) | 1 << count);
-            while digits > 1 {
-                let ones = digits.trailing_ones().min(digits.ilog2());
-                for _ in 0..ones {
-                    rare |= wide.lanes();
-                }
-                let zeros = (digits >> ones).trailing_zeros();
-                for _ in 0..zeros {
-                    rare &= wide.lanes();
-                }
-                digits >>= ones + zeros;
-            }
-            *up = !rare;
-        }
-        *generator = wide;
     }
 }
 
@@ -131,16 +110,15 @@ fn rain(
 }
 
 /// Leading digits and the rest, with `probability = leading + (1 − leading) · rest`.
-fn cheapest_digits(probability: f64) -> ((u16, u16), f64) {
+fn cheapest_digits(probability: f64) -> (Digits, f64) {
     let options = (0..=MOST_DIGITS).map(|count| {
         let scale = f64::from(1 << count);
         let numerator = (probability * scale).floor();
         let rest = (probability * scale - numerator) / (scale - numerator);
         ((numerator as u16, count as u16), rest)
     });
-    let cost = |((_, count), rest): &((u16, u16), f64)| {
-        f64::from(*count) + DROP_COST * LANES as f64 * rest
-    };
+    let cost =
+        |((_, count), rest): &(Digits, f64)| f64::from(*count) + DROP_COST * LANES as f64 * rest;
     options.min_by(|a, b| cost(a).total_cmp(&cost(b))).unwrap_or_default()
 }
 

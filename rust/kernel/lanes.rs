@@ -2,13 +2,15 @@
 
 use std::ops::{BitAnd, BitAndAssign, BitOr, BitOrAssign, BitXor, BitXorAssign, Not, Range};
 
+use bytemuck::{Pod, Zeroable};
+
 pub const WORDS: usize = 8;
 pub const LANES: usize = 64 * WORDS;
 
 /// The width is the same on every processor, so results are too. The operators are plain loops
 /// that compile to the vector instructions of whichever [`super::Width`] they are inlined into.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[repr(align(64))]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
+#[repr(C, align(64))]
 pub struct Lanes(pub [u64; WORDS]);
 
 impl Lanes {

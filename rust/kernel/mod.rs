@@ -5,6 +5,7 @@
 
 mod alias;
 mod coins;
+mod digits;
 mod events;
 mod flood;
 mod lanes;

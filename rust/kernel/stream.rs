@@ -21,7 +21,7 @@ impl Stream {
 
 /// Eight xoshiro256++ generators side by side.
 #[derive(Clone, Copy)]
-pub struct WideXoshiro([Lanes; 4]);
+pub struct WideXoshiro(pub(super) [Lanes; 4]);
 
 impl WideXoshiro {
     #[inline(always)]

@@ -1,5 +1,9 @@
 //! The choice of vector instructions, made at run time.
 
+use super::Lanes;
+use super::digits::{self, Digits};
+use super::stream::WideXoshiro;
+
 /// A set of instructions that this processor has: the only way to get one is to detect it.
 #[derive(Clone, Copy, Debug)]
 pub struct Width(Instructions);
@@ -31,6 +35,19 @@ impl Width {
 
     pub fn widest() -> Self {
         Self::available().next().unwrap_or(Self(Instructions::Baseline))
+    }
+
+    /// [`digits::portable`], with this width's instructions.
+    pub(super) fn draw_digits(self, generator: &mut WideXoshiro, all: &[Digits], up: &mut [Lanes]) {
+        match self.0 {
+            Instructions::Baseline => digits::portable(generator, all, up),
+            // SAFETY: `available` makes this variant only after detecting AVX2.
+            #[cfg(target_arch = "x86_64")]
+            Instructions::Avx2 => unsafe { digits::x86::avx2(generator, all, up) },
+            // SAFETY: `available` makes this variant only after detecting AVX-512F.
+            #[cfg(target_arch = "x86_64")]
+            Instructions::Avx512 => unsafe { digits::x86::avx512(generator, all, up) },
+        }
     }
 
     /// Compiles `work` once per width. It and all it calls must be `#[inline(always)]`.
