@@ -16,6 +16,7 @@ from perfrs._engine.run import Run
 from perfrs._engine.sources import ReplicationSource, Source
 from perfrs._engine.tally import Tally
 
+_BATCH = 512
 _CHUNK_WORK = 2.5e8
 _FEWEST_TASKS = 8
 _MOST_CHUNKS_PER_TASK = 8
@@ -42,17 +43,23 @@ class Sampling:
 
     def pilot(self, work: float) -> None:
         """Draws here, for about `work`, and at least enough to tell the spread."""
-        blocks = 6 if isinstance(self.source, ReplicationSource) else 1
         if not self.drawn:
-            self._extend(blocks * self.source.block_size, None, remote=False)
-        self._extend(self._whole_blocks(work / self.work_per_sample), None, remote=False)
+            batches = 6 if isinstance(self.source, ReplicationSource) else 1
+            self._extend(batches * _BATCH, None, remote=False)
+            # The rest of a block that was begun is never drawn.
+            self.drawn = self._whole_blocks(self.drawn)
+        wanted = work / self.work_per_sample - (self.evidence.samples if self.evidence else 0)
+        if wanted > 0:
+            self._extend(self.drawn + self._whole_blocks(wanted), None, remote=False)
 
     def next_round(self, tally_of: Callable[[], Tally]) -> None:
         """Draws as many more as the limits seem to need."""
         samples, rtol = self.run.limits.samples, self.run.limits.rtol
         wanted = float(_MOST_GROWTH * self.drawn)
         if rtol:
-            wanted = min(wanted, max(1.03 * tally_of().samples_for(rtol), 1.1 * self.drawn))
+            tally = tally_of()
+            lacking = 1.03 * tally.samples_for(rtol) - tally.samples
+            wanted = min(wanted, max(self.drawn + lacking, 1.1 * self.drawn))
         elif samples and self.drawn:
             wanted = samples
         stop = self._whole_blocks(max(wanted, 2 * self.source.block_size))
