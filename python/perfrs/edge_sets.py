@@ -14,6 +14,7 @@ import numpy as np
 from perfrs._arrays import Floats
 from perfrs._files import write_whole
 from perfrs._set_checks import checked_sets, settled_masses
+from perfrs._settings import require_scenario
 from perfrs.errors import InputError
 from perfrs.heuristics._region import Sets
 from perfrs.scenario import Scenario
@@ -173,13 +174,6 @@ class EdgeSets:
             f"{mass:.16g}" if mass > 0.99 else f"{mass:.6g}" for mass in self._settled
         )
         return f"<EdgeSets with {paths} pathsets and {cuts} cutsets, probabilities=[{masses}]>"
-
-
-def require_scenario(scenario: object) -> None:
-    if not isinstance(scenario, Scenario):
-        raise InputError(
-            f"scenario is a {type(scenario).__name__}; give a Scenario(network, terminals, ...)"
-        )
 
 
 def _renamed(regions: Iterable[Iterable[Iterable[Any]]], name: Callable[[Any], _Link]) -> _ByRegion:

@@ -6,15 +6,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import contextmanager
 from dataclasses import KW_ONLY, dataclass
-from numbers import Integral, Real
+from numbers import Integral
 from typing import Any
-
-import numpy as np
 
 from perfrs import _core
 from perfrs._call import Call, Method, answer
 from perfrs._engine.progress import progress_bar
 from perfrs._engine.run import DEFAULT_RTOL, Limits
+from perfrs._settings import checked_generator, checked_real, checked_whole, require_scenario
 from perfrs.analysis import causes, importance, pairs, sweep
 from perfrs.errors import ConvergenceWarning, InputError
 from perfrs.methods.conditional import Conditional
@@ -89,10 +88,10 @@ class Estimator:
                 "or an object such as Conditional()"
             )
         checked = {
-            "samples": _whole("samples", self.samples, _MOST_SAMPLES),
-            "threads": _whole("threads", self.threads, _MOST_THREADS),
-            "rtol": _real("rtol", self.rtol, "0 or more, such as 0.01 for 1%", zero=True),
-            "max_time": _real("max_time", self.max_time, "of seconds above 0", zero=False),
+            "samples": checked_whole("samples", self.samples, _MOST_SAMPLES),
+            "threads": checked_whole("threads", self.threads, _MOST_THREADS),
+            "rtol": checked_real("rtol", self.rtol, "0 or more, such as 0.01 for 1%", zero=True),
+            "max_time": checked_real("max_time", self.max_time, "of seconds above 0", zero=False),
         }
         for name, number in checked.items():
             object.__setattr__(self, name, number)
@@ -105,7 +104,7 @@ class Estimator:
                 f"executor is a {type(self.executor).__name__}; give a "
                 "concurrent.futures.Executor, such as a Dask client's get_executor()"
             )
-        _generator(self.rng)
+        checked_generator(self.rng)
 
     def run(self, scenario: Scenario) -> Result:
         """The expected value and the regions' probabilities.
@@ -133,7 +132,7 @@ class Estimator:
 
         Every failure in a combination is needed. The search is the same whatever the method.
         """
-        wanted = _whole("count", count, 10**6) or 1
+        wanted = checked_whole("count", count, 10**6) or 1
         with self._call(scenario) as call:
             return causes.search(call.new_run(), scenario, wanted)
 
@@ -159,51 +158,19 @@ class Estimator:
 
     @contextmanager
     def _call(self, scenario: object) -> Iterator[Call]:
-        if not isinstance(scenario, Scenario):
-            raise InputError(f"scenario is a {type(scenario).__name__}; give a perfrs.Scenario")
+        require_scenario(scenario)
         limits = Limits(self.samples, self.rtol, self.max_time)
         if self.samples is None and self.max_time is None:
             limits = Limits(
                 None, DEFAULT_RTOL if self.rtol is None else self.rtol, _DEFAULT_MAX_TIME
             )
         # 53 bits survive a JSON reader that has only floats.
-        seed = int(
-            self.rng if isinstance(self.rng, Integral) else _generator(self.rng).integers(2**53)
-        )
+        given = isinstance(self.rng, Integral)
+        seed = int(self.rng if given else checked_generator(self.rng).integers(2**53))
         method = METHODS[self.method] if isinstance(self.method, str) else self.method
         crew = _core.Crew(self.threads or 0, None)
         with progress_bar(self.progress) as progress:
             yield Call(method, limits, self.max_time, seed, crew, self.executor, progress)
-
-
-def _whole(name: str, number: Any, most: int) -> int | None:
-    if number is None:
-        return None
-    is_number: bool = isinstance(number, Real) and not isinstance(number, bool)
-    if not (is_number and 1 <= number <= most and number % 1 == 0):
-        raise InputError(f"{name} is {number!r}; give a whole number from 1 to {most:.4g}")
-    return int(number)
-
-
-def _real(name: str, number: object, wanted: str, zero: bool) -> float | None:
-    if number is None:
-        return None
-    if (
-        isinstance(number, bool)
-        or not isinstance(number, Real)
-        or not (float(number) > 0 or (zero and number == 0))
-    ):
-        raise InputError(f"{name} is {number!r}; give a number {wanted}")
-    return float(number)
-
-
-def _generator(rng: Any) -> np.random.Generator:
-    try:
-        return np.random.default_rng(rng)
-    except (TypeError, ValueError) as error:
-        raise InputError(
-            f"rng is {rng!r} ({error}); give a whole number from 0, a numpy Generator or None"
-        ) from None
 
 
 def _warn_if_short(results: Sequence[Result]) -> None:

@@ -17,5 +17,8 @@ def component_at(scenario: Scenario, index: int) -> tuple[Kind, Hashable]:
         if index < len(scenario.nodes):
             return "node", scenario.nodes[index]
         index -= len(scenario.nodes)
-    name = scenario.risk_groups[index].name
-    return "risk_group", f"group {index + 1}" if name is None else name
+    return "risk_group", group_name(scenario, index)
+
+
+def group_name(scenario: Scenario, index: int) -> str:
+    return scenario.risk_groups[index].name or f"group {index + 1}"

@@ -10,6 +10,7 @@ from perfrs._describe import AttributeFacts, Facts, describe
 from perfrs._labels import Labels, printable
 from perfrs._topology import Graph, take_apart
 from perfrs._wording import counted, listed
+from perfrs.analysis.components import group_name
 from perfrs.cli._formats import Row, as_csv, table
 from perfrs.cli._inputs import load
 from perfrs.cli._options import OUTPUT, SCENARIO, Flags, command
@@ -65,8 +66,8 @@ def _model(scenario: Scenario, known: set[str]) -> dict[str, Any]:
         nodes = failure[links : links + len(scenario.nodes)]
         model["node_failure"] = [min(nodes), max(nodes)]
     model["risk_groups"] = [
-        {"name": group.name or f"group {number}", "failure": group.failure, "links": group.links}
-        for number, group in enumerate(scenario.risk_groups, start=1)
+        {"name": group_name(scenario, index), "failure": group.failure, "links": group.links}
+        for index, group in enumerate(scenario.risk_groups)
     ]
     if known & {"thresholds", "values", "region_names"}:
         model |= {

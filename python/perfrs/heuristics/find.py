@@ -3,9 +3,9 @@
 import re
 from typing import Any
 
-from perfrs.edge_sets import EdgeSets, SearchStatistics, require_scenario
+from perfrs._settings import checked_generator, checked_real, checked_whole, require_scenario
+from perfrs.edge_sets import EdgeSets, SearchStatistics
 from perfrs.errors import InputError
-from perfrs.estimator import _generator, _real, _whole
 from perfrs.heuristics._hunt import DEFAULT_WORK, Hunt
 from perfrs.heuristics._region import Region, Sets
 from perfrs.scenario import Scenario
@@ -60,10 +60,10 @@ def find_sets(
         raise InputError(
             f"version is {version!r}; give 'adaptive', or a sequence of P and C such as 'PCCP'"
         )
-    iterations = _whole("iterations", iterations, 2**62)
-    max_time = _real("max_time", max_time, "of seconds above 0", zero=False)
-    tries = _whole("max_tries", max_tries, 10**6) or 5
-    seed = int(_generator(rng).integers(2**63))
+    iterations = checked_whole("iterations", iterations, 2**62)
+    max_time = checked_real("max_time", max_time, "of seconds above 0", zero=False)
+    tries = checked_whole("max_tries", max_tries, 10**6) or 5
+    seed = int(checked_generator(rng).integers(2**63))
     hunt = Hunt(scenario._arrays, version, tries, seed, max_time)
     unlimited = iterations is None and max_time in (None, float("inf"))
     hunt.run(iterations=iterations, work=DEFAULT_WORK if unlimited else None)

@@ -13,6 +13,7 @@ from perfrs.edge_sets import EdgeSets
 from perfrs.errors import InputError
 from perfrs.heuristics._hunt import DEFAULT_WORK, Hunt
 from perfrs.heuristics._region import Sets
+from perfrs.methods.solve import crude_sampler
 from perfrs.scenario import Scenario
 
 _SamplerName = Literal["auto", "sequential", "table"]
@@ -84,7 +85,7 @@ def prepare(
         settled = settled_masses(scenario, sets, method.sampler)
         ahead = _samples_ahead(settled, 1 - max(settled), samples, rtol)
     if not any(each.size for each in sets):
-        return partial(_crude, arrays)
+        return partial(crude_sampler, arrays)
     return partial(_conditional, arrays, sets, method.sampler, ahead)
 
 
@@ -103,10 +104,6 @@ def _samples_ahead(
 def _sample_work(arrays: Arrays) -> float:
     one_search = arrays.directed or math.isinf(arrays.thresholds[0])
     return 5 + 0.1 * len(arrays.tails) * (1 if one_search else len(arrays.terminals) - 1)
-
-
-def _crude(arrays: Arrays, crew: _core.Crew) -> _core.Sampler:
-    return _core.Sampler.crude(crew, arrays.model())
 
 
 def _conditional(

@@ -54,7 +54,7 @@ class Solver:
         if isinstance(plan, Prepared):
             return self._sampling_only(plan)
         if plan == "crude":
-            return self._sampling_only(Prepared("crude", partial(_crude, self.arrays)))
+            return self._sampling_only(Prepared("crude", partial(crude_sampler, self.arrays)))
         if isinstance(plan, Frontier | Auto):
             self._sweep_frontier(plan, [self.arrays, *points])
             if isinstance(plan, Frontier) or (self.outcome and len(self.values) == 2):
@@ -101,5 +101,5 @@ class Solver:
         return Solution(Tally.settled(self.values, probabilities), name)
 
 
-def _crude(arrays: Arrays, crew: _core.Crew) -> _core.Sampler:
+def crude_sampler(arrays: Arrays, crew: _core.Crew) -> _core.Sampler:
     return _core.Sampler.crude(crew, arrays.model())

@@ -11,6 +11,7 @@ import numpy as np
 from perfrs._coordinates import find_positions
 from perfrs._text import rounded
 from perfrs._topology import Graph, take_apart
+from perfrs.analysis.components import group_name
 from perfrs.analysis.importance import Importance, Importances
 from perfrs.edge_sets import EdgeSets
 from perfrs.errors import InputError
@@ -130,8 +131,8 @@ def _places(scenario: Scenario, drawing: Drawing, record: Importance) -> list[in
         return [drawing.topology.index_of_key[component]]
     if record.kind == "link":
         return [drawing.link_index[component]]
-    groups = enumerate(scenario.risk_groups, start=1)
-    group = next(g for number, g in groups if component == (g.name or f"group {number}"))
+    groups = enumerate(scenario.risk_groups)
+    group = next(g for index, g in groups if component == group_name(scenario, index))
     return [drawing.link_index[link] for link in group.links]
 
 
