@@ -93,7 +93,11 @@ class Estimate:
         certain = self.most - self.least
         if self.below is None or self.above is None:
             return certain / 2
-        return min(max(self.below.deviation, self.above.deviation), certain / 2)
+        deviation = max(self.below.deviation, self.above.deviation)
+        if self.degrees is not None:
+            # The Dirichlet weights divide by n + 2, where an unbiased variance has n − 1.
+            deviation *= math.sqrt((self.degrees + 3) / self.degrees)
+        return min(deviation, certain / 2)
 
     def offsets(self, confidence_level: float) -> tuple[float, float]:
         """The interval's ends, measured from the origin."""
