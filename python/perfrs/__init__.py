@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from perfrs.result import Result
     from perfrs.scenario import RiskGroup, Scenario
     from perfrs.scenario_file import read_scenario, read_upgrades
+    from perfrs.traffic import Traffic
     from perfrs.upgrades import Upgrade
 else:
     _EXPORTS = {
@@ -34,6 +35,7 @@ else:
         "result": ["Result"],
         "scenario": ["RiskGroup", "Scenario"],
         "scenario_file": ["read_scenario", "read_upgrades"],
+        "traffic": ["Traffic"],
         "upgrades": ["Upgrade"],
     }
     __getattr__, __dir__ = on_first_use(__name__, _EXPORTS)
@@ -53,6 +55,7 @@ __all__ = [
     "Result",
     "RiskGroup",
     "Scenario",
+    "Traffic",
     "Upgrade",
     "__version__",
     "availability",

@@ -25,6 +25,8 @@ class System:
     @staticmethod
     def of_distance(arrays: Arrays) -> System: ...
     @staticmethod
+    def of_traffic(arrays: Arrays) -> System: ...
+    @staticmethod
     def of_function(
         arrays: Arrays, function: Callable[[NDArray[np.bool_]], Iterable[float]], is_monotone: bool
     ) -> System: ...
@@ -33,7 +35,9 @@ class System:
 class Observations:
     def __new__(cls, fields: tuple[object, ...]) -> Observations: ...
     @staticmethod
-    def of_counts(question: Question, counts: Sequence[int]) -> Observations: ...
+    def of_counts(
+        question: Question, counts: Sequence[int], masses: Masses | None = None
+    ) -> Observations: ...
     def __add__(self, other: Observations, /) -> Observations: ...
     def __radd__(self, other: Observations, /) -> Observations: ...
     samples: Final[int]
@@ -120,7 +124,7 @@ class Sampler:
     def crude(workers: Workers, system: System) -> Sampler: ...
     block_size: Final[int]
     def region_range(self, workers: Workers) -> tuple[int, int] | None: ...
-    def masses(self) -> tuple[list[float], list[float]]: ...
+    def masses(self) -> tuple[list[float], list[float], _Pair | None]: ...
     def observe(
         self,
         workers: Workers,
@@ -213,6 +217,10 @@ class Spells:
         seed: int,
         period: tuple[float, Sequence[float]] | None,
     ) -> Spells: ...
+    @staticmethod
+    def from_every_state(
+        workers: Workers, system: System, repair_hours: Sequence[float], work: float
+    ) -> tuple[float, list[float]] | None: ...
     certainly_beyond: Final[bool | None]
     too_long_after: Final[float | None]
     pilot: Final[tuple[float, float] | None]
@@ -230,7 +238,9 @@ class Planner:
         workers: Workers,
         system: System,
         objective: tuple[list[float], list[tuple[int, int, float]], float],
-        offers: list[tuple[float, list[tuple[int, float, float, int | None]]]],
+        offers: list[
+            tuple[float, list[tuple[int, float, float, int | None]], list[tuple[int, float]]]
+        ],
         source: _Choice,
         seed: int,
     ) -> Planner: ...
@@ -247,6 +257,29 @@ class Planner:
     def prove(
         self, workers: Workers, budget: float, best: list[int], tolerance: float, work: float
     ) -> tuple[list[int], bool, float]: ...
+
+_Floats = NDArray[np.float64]
+_Survey = tuple[float, _Floats, NDArray[np.uint32], _Floats, _Floats, int]
+
+def intact_traffic(workers: Workers, system: System) -> tuple[list[float], float] | None: ...
+def shares_lost(
+    workers: Workers, system: System, states: Sequence[Sequence[int]]
+) -> list[float]: ...
+
+@final
+class Loads:
+    @staticmethod
+    def prepare(workers: Workers, system: System) -> Loads | None: ...
+    normal: Final[_Floats]
+    def worst(
+        self, workers: Workers, components: list[int]
+    ) -> list[tuple[float, int | None]] | None: ...
+    def listed(
+        self, workers: Workers, cells: Partition, first: int, floors: _Floats
+    ) -> tuple[int, _Survey] | None: ...
+    def sampled(
+        self, workers: Workers, sampler: Sampler, span: _Span, floors: _Floats
+    ) -> _Survey: ...
 
 @final
 class Mean:

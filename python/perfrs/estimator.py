@@ -27,13 +27,15 @@ from perfrs.methods.answer import METHODS as METHODS
 from perfrs.methods.conditional import Conditional
 from perfrs.methods.options import Auto, Frontier, Partition
 from perfrs.result import Result, value_estimate
-from perfrs.scenario import Scenario, require_scenario
+from perfrs.scenario import Scenario, refuse_traffic, require_scenario
 
 if TYPE_CHECKING:
     from perfrs.analysis.plan import Plan
     from perfrs.analysis.portfolio.sites import Sites
     from perfrs.analysis.time.breaches import Breaches
     from perfrs.analysis.time.outages import Outages
+    from perfrs.analysis.traffic.loads import Loads
+    from perfrs.traffic import Traffic
     from perfrs.upgrades import Upgrade
 
 _DEFAULT_MAX_TIME = 60.0
@@ -132,7 +134,7 @@ class Estimator(Stored):
         """
         from perfrs.analysis.portfolio import ranking as portfolio
 
-        with self._session(scenario) as session:
+        with self._session(scenario, weights is not None and "weights") as session:
             if weights is None:
                 ranking, results = importance.rank(session, scenario)
             else:
@@ -157,10 +159,14 @@ class Estimator(Stored):
         *,
         failure: Iterable[float] | None = None,
         reliability: Iterable[float] | None = None,
+        growth: Iterable[float] | None = None,
     ) -> sweep.Sweep:
-        """One result for each probability, given to every link. Nodes and groups keep theirs."""
+        """One result for each probability, given to every link. Nodes and groups keep theirs.
+
+        Or, for a `Traffic`, one for each factor of `growth` on all its demands.
+        """
         with self._session(scenario) as session:
-            results = sweep.run(session, scenario, failure, reliability)
+            results = sweep.run(session, scenario, failure, reliability, growth)
         _warn_if_short(results)
         return marked(results, session.cut_short)
 
@@ -169,7 +175,7 @@ class Estimator(Stored):
 
         With `weights` by pair, only those pairs are answered, and ``mean`` is weighted by them.
         """
-        with self._session(scenario) as session:
+        with self._session(scenario, "pairs") as session:
             results = pairs.run(session, scenario, weights)
         _warn_if_short(list(results.values()))
         return marked(results, session.cut_short)
@@ -183,7 +189,7 @@ class Estimator(Stored):
         """
         from perfrs.analysis.time import outages
 
-        with self._session(scenario) as session:
+        with self._session(scenario, weights is not None and "weights") as session:
             found = outages.run(session, scenario, weights)
         _warn_unless(found.converged)
         return marked(found, session.cut_short)
@@ -207,7 +213,7 @@ class Estimator(Stored):
         from perfrs.analysis.time import breaches
         from perfrs.analysis.time.contract import checked_contract
 
-        with self._session(scenario) as session:
+        with self._session(scenario, weights is not None and "weights") as session:
             contract = checked_contract(scenario, targets, hours, credits, threshold)
             found = breaches.run(session, scenario, contract, weights)
         _warn_unless(found.converged)
@@ -217,10 +223,23 @@ class Estimator(Stored):
         """Each terminal's own result against the gateways, worst first."""
         from perfrs.analysis.portfolio import sites
 
-        with self._session(scenario) as session:
+        with self._session(scenario, "sites") as session:
             results = sites.run(session, scenario, weights)
         _warn_if_short(list(results.values()))
         return marked(results, session.cut_short)
+
+    def loads(self, traffic: "Traffic", availability: float | str = 0.9999) -> "Loads":
+        """For each link and direction: its loads, its chance of overload and the capacity it needs.
+
+        That capacity is exceeded no more than 1 - `availability` of the time. `rtol` holds each
+        chance of overload to that share of the largest one, or of 1 - `availability` if greater.
+        """
+        from perfrs.analysis.traffic import loads
+
+        with self._session(traffic) as session:
+            found = loads.run(session, traffic, availability)
+        _warn_unless(found.converged)
+        return marked(found, session.cut_short)
 
     def plan(
         self,
@@ -239,7 +258,7 @@ class Estimator(Stored):
         """
         from perfrs.analysis import plan
 
-        with self._session(scenario) as session:
+        with self._session(scenario, weights is not None and "weights") as session:
             found = plan.run(session, scenario, upgrades, budget, weights, payback)
         _warn_unless(found.converged and found.before.converged and found.after.converged)
         return marked(found, session.cut_short)
@@ -261,14 +280,19 @@ class Estimator(Stored):
         from perfrs.analysis.plan import suggestions
 
         wanted = checked_whole("count", count, 10**6) or 1
-        with self._session(scenario) as session:
+        with self._session(scenario, "suggest") as session:
             found = suggestions.run(session, scenario, cost_per_km, wanted, weights)
         _warn_unless(not session.cut_short, "all the links were screened")
         return found
 
     @contextmanager
-    def _session(self, scenario: object) -> Iterator[Session]:
+    def _session(
+        self, scenario: Scenario, not_for_traffic: str | bool = False
+    ) -> Iterator[Session]:
+        """`not_for_traffic` names whatever in the call a `Traffic` cannot have."""
         require_scenario(scenario)
+        if not_for_traffic:
+            refuse_traffic(scenario, str(not_for_traffic))
         limits = Limits(self.samples, self.rtol, self.max_time)
         if self.samples is None and self.max_time is None:
             rtol = DEFAULT_RTOL if self.rtol is None else self.rtol

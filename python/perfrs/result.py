@@ -12,7 +12,7 @@ from perfrs._display import digits
 from perfrs._display.table import CUT_SHORT, Column, Table, attributes
 from perfrs._model.arrays import Floats
 from perfrs._model.estimate import Estimate, Interval, Skewed
-from perfrs._model.regions import plain_names
+from perfrs._model.regions import names_of_losses, plain_names
 from perfrs._model.stored import Stored
 from perfrs.errors import InputError
 
@@ -48,7 +48,7 @@ class Result(Stored):
     seconds, setup_seconds : float
         The whole time, and the part of it that was not spent on those samples.
     thresholds, values : tuple of float
-        The scenario's.
+        The scenario's. A `Traffic` has no values: its `value` is the expected share lost.
     assumption : str or None
         What the interval rests on, beyond the laws of sampling. None if nothing.
     """
@@ -166,6 +166,8 @@ class Result(Stored):
 
     def _repr_html_(self) -> str:
         names = ["Expected value", *plain_names(self.thresholds, "distance")]
+        if not self.values:
+            names = ["Expected share lost", *names_of_losses(self.thresholds)]
         estimates, ways = (self._value, *self._regions), self._roundings()
         columns: list[Column[int]] = [
             Column("", lambda at: names[at]),
@@ -182,7 +184,7 @@ class Result(Stored):
 
     def _roundings(self) -> list[str]:
         """For the value and each region, the way to round that does not flatter."""
-        return [digits.for_values(self.values), *map(digits.for_region, range(len(self.values)))]
+        return [digits.for_values(self.values), *map(digits.for_region, range(len(self._regions)))]
 
 
 _PLAIN_FIELDS = ("exact", "converged", "method", "samples", "seed", "seconds", "setup_seconds")

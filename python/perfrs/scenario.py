@@ -7,7 +7,7 @@ import re
 import sys
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Literal, SupportsFloat
+from typing import Any, Literal, Self, SupportsFloat
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from perfrs._checks.wording import counted, listed_values, shown
 from perfrs._model import regions
 from perfrs._model.arrays import Arrays, Floats
 from perfrs._model.attributes import Attributes
+from perfrs._model.capacities import KeptColumns, kept_columns, with_rows
 from perfrs._model.chances import chances, choose_one
 from perfrs._model.conventions import Conventions, conventions_of, repair_times
 from perfrs._model.coordinates import Position, find_positions
@@ -162,9 +163,11 @@ class Scenario(Stored):
     _positions: tuple[Position | None, ...]
     _conventions: Conventions
     _reading: Reading | None
+    _columns: KeptColumns
+    """The links' amounts, of which a `Traffic` may take its capacities and its metric."""
     currency: str | None = None
 
-    _format_version = 2
+    _format_version = 3
 
     def __init__(
         self,
@@ -221,7 +224,7 @@ class Scenario(Stored):
         times = np.concatenate([link_times, node_times if nodes_fail else [], group_times])
 
         positions, coordinates = find_positions(nodes.records)
-        lengths, unit = (None, "") if length is None else _lengths(links, length)
+        lengths, unit = (None, "") if length is None else lengths_in(links, length)
         arrays = Arrays(
             node_count=len(topology.nodes),
             tails=topology.ends[0],
@@ -253,24 +256,28 @@ class Scenario(Stored):
                 conventions, length_unit=unit, risk_column=risk_column, spare_groups=spare
             ),
             "_reading": source.reading,
+            "_columns": kept_columns(links.records),
         }
         self._restore(state, self._format_version)
         # Whoever holds a `Network` may make several scenarios of it, and reviews the last.
         if source is not network:
             review(source, given | {"length": length, "risk_column": risk_column}, arrays)
 
-    def upgraded(self, *upgrades: Offer) -> "Scenario":
+    def upgraded(self, *upgrades: Offer) -> Self:
         """The scenario with these `Upgrade` objects made. It has the same terminals.
 
         Where several of them change one component, the lowest failure probability holds. One that
-        only speeds repairs also speeds those of a component that another hardens.
+        only speeds repairs also speeds those of a component that another hardens. Where several
+        widen one link, the greatest capacity holds.
         """
         extension = extension_of(self, checked_offers(upgrades))
         topology, arrays = extension.topology, extension.with_all_taken()
         added = (RiskGroup(**arguments) for arguments in extension.new_groups)
         groups = as_they_are((*self.risk_groups, *added), arrays, topology)
         positions = self._positions + (None,) * (arrays.node_count - len(self._positions))
-        changed = {"_arrays": arrays, "_topology": topology, "_positions": positions}
+        changed: Record = {"_arrays": arrays, "_topology": topology, "_positions": positions}
+        if extension.new_rows:
+            changed["_columns"] = with_rows(self._columns, extension.new_rows)
         upgraded = copy.copy(self)
         upgraded._restore(changed | {"risk_groups": groups}, self._format_version)
         return upgraded
@@ -285,6 +292,8 @@ class Scenario(Stored):
             usual = regions.checked_values(None, state["region_names"])
             state["_values_given"] = state["values"] != usual
             state |= {"_conventions": Conventions(), "_reading": None}
+        if version < 3:
+            state["_columns"] = {}
         vars(self).update(
             state,
             nodes=topology.nodes,
@@ -298,12 +307,17 @@ class Scenario(Stored):
             if isinstance(array, np.ndarray):
                 array.flags.writeable = False
 
-    def __repr__(self) -> str:
-        everyone = len(self.terminals) == len(self.nodes) > 2
-        parts = [
+    def _size(self) -> list[str]:
+        return [
             counted(len(self.nodes), "failing node" if self._arrays.nodes_fail else "node"),
             counted(len(self.links), "directed link" if self.directed else "link"),
             *([counted(len(self.risk_groups), "risk group")] if self.risk_groups else []),
+        ]
+
+    def __repr__(self) -> str:
+        everyone = len(self.terminals) == len(self.nodes) > 2
+        parts = [
+            *self._size(),
             f"terminals={'all' if everyone else f'[{listed_values(self.terminals)}]'}",
             *([f"gateways=[{listed_values(self.gateways)}]"] if self.gateways else []),
             *([] if self.length is None else [f"length={shown(self.length)}"]),
@@ -319,7 +333,7 @@ def _checked_currency(given: object) -> str | None:
     raise InputError(f'currency is {shown(given)}. Give a sign or a code, such as "£" or "CHF".')
 
 
-def _lengths(links: Attributes, name: str) -> tuple[Floats, str]:
+def lengths_in(links: Attributes, name: str) -> tuple[Floats, str]:
     lengths, unit = distances(links, name)
     if (lengths / sys.float_info.max).sum() >= 0.5:
         raise InputError(f"The values of {shown(name)} are too large to add up. Use a larger unit.")
@@ -368,6 +382,14 @@ def require_scenario(scenario: object) -> None:
         )
 
 
+def refuse_traffic(scenario: Scenario, what: str) -> None:
+    if scenario._arrays.traffic is not None:
+        raise InputError(
+            f"{what} is for distances, and a Traffic has demands of its own. Give it the Scenario "
+            "that the Traffic was made from."
+        )
+
+
 def arrays_of(scenario: Scenario) -> Arrays:
     """The scenario by number, as the methods read it."""
     return scenario._arrays
@@ -391,9 +413,8 @@ def setting_of(scenario: Scenario) -> Setting:
     """What upgrades are looked up in."""
     groups = enumerate(scenario.risk_groups, start=1)
     names = [group.name or f"group {number}" for number, group in groups]
-    return Setting(
-        scenario._topology, names, scenario.length, scenario._positions, scenario._conventions
-    )
+    given = scenario.length, scenario._positions, scenario._conventions, scenario._arrays.traffic
+    return Setting(scenario._topology, names, *given)
 
 
 def extension_of(scenario: Scenario, offers: Sequence[Offer]) -> Extension:

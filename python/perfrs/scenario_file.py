@@ -29,7 +29,7 @@ _FORMAT_VERSION = 1
 _PROBABILITIES = ("reliability", "failure", "node_reliability", "node_failure")
 _REPAIR_TIMES = ("repair_time", "node_repair_time", "group_repair_time")
 _CONTRACT_KEYS = ("targets", "credits", "hours", "threshold")
-_CHANGES = tuple(name for names in CHANGES.values() for name in names)
+_CHANGES = (*(name for names in CHANGES.values() for name in names), "capacity")
 _REGION_LISTS = ("thresholds", "values", "region_names")
 
 # In the order they are applied, each with the argument of Scenario that it supplies.

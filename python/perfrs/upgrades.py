@@ -1,5 +1,6 @@
 """`Upgrade`: something that money can buy for a network."""
 
+import math
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import fields
 from datetime import timedelta
@@ -9,6 +10,7 @@ from perfrs._checks.numbers import non_negative, plain, probability_pair, sequen
 from perfrs._checks.wording import errors_prefixed, shown
 from perfrs._model.offers import AddedLink, Offer
 from perfrs._model.repairs import hours
+from perfrs._model.units import BIT_RATE, number_and_unit
 from perfrs.errors import InputError
 
 T = TypeVar("T")
@@ -19,7 +21,7 @@ _LINK_EXAMPLE = "('a', 'b', {'failure': 0.001})"
 
 
 class Upgrade(Offer):
-    """One offer: links to build, and parts to harden or to repair faster, at one cost.
+    """One offer: links to build or to widen, and parts to harden or to repair faster, at one cost.
 
     Parameters
     ----------
@@ -38,6 +40,9 @@ class Upgrade(Offer):
     repair_time, node_repair_time, group_repair_time : mapping, optional
         New mean times to repair, in hours or with a unit. A part that gets no new failure
         probability fails as often as before while it works, so it is down for less of the time.
+    capacity : mapping, optional
+        For a `Traffic`: links' new capacities, in the unit of their old ones or with a unit. A new
+        link has its own among its attributes.
 
     Examples
     --------
@@ -60,6 +65,7 @@ class Upgrade(Offer):
         repair_time: _Times = None,
         node_repair_time: _Times = None,
         group_repair_time: _Times = None,
+        capacity: Mapping[Any, SupportsFloat | str] | None = None,
     ) -> None:
         if not isinstance(name, str) or not name.strip():
             raise InputError(f"An upgrade's name must be some text, not {shown(name)}.")
@@ -76,6 +82,7 @@ class Upgrade(Offer):
                 repair_time=_times(repair_time, "repair_time", "link"),
                 node_repair_time=_times(node_repair_time, "node_repair_time", "node"),
                 group_repair_time=_times(group_repair_time, "group_repair_time", "risk group"),
+                capacity=_by_part(capacity, "capacity", "link", "capacity", _capacity),
             )
 
     def __eq__(self, other: object) -> bool:
@@ -123,6 +130,12 @@ def _failures(given: object, argument: str, noun: str) -> dict[Hashable, Support
         return value
 
     return _by_part(given, argument, noun, "failure probability", checked)
+
+
+def _capacity(value: Any, what: str) -> Any:
+    if value != math.inf:
+        number_and_unit(value, BIT_RATE, "", what)
+    return value
 
 
 def _times(given: object, argument: str, noun: str) -> dict[Hashable, float]:

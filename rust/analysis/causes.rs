@@ -30,6 +30,9 @@ pub fn likeliest(
 ) -> (Vec<Vec<u32>>, f64) {
     let probability = |set: &[u32]| probability_of(set, &system.chances);
     let beyond = system.at_threshold(region - 1);
+    if !system.measure.is_monotone() && beyond.intact(control).is_some_and(|(at, _)| at > 0) {
+        return (Vec::new(), 0.0);
+    }
     let mut lister = match beyond.network() {
         Some(model) => Lister::Cutsets(Listing::new(Arc::new(Requirements::new(&model)))),
         None => Lister::Cells(Partition::new(beyond)),

@@ -49,8 +49,8 @@ impl Mean {
         }
         intact.push(further);
         let possible = intact.iter().position(|&share| share > 0.0)?..worst + 1;
-        let sides =
-            FarSides { samplers, chances: model.chances[..].into(), reference: 0, last: None };
+        let chances = model.chances[..].into();
+        let sides = FarSides { samplers, chances, reference: 0, last: None, intact_amount: None };
         let question = Question { values, possible, every_threshold };
         (!ways.is_empty() && !control.stopped()).then_some(Self { question, intact, sides, ways })
     }
@@ -69,7 +69,7 @@ impl Mean {
 
     /// A tolerance is for what failures add, since the rest is certain.
     pub fn tally(&self, seen: Option<&Observations>) -> Tally {
-        let masses = Masses { settled: vec![0.0; self.intact.len()], open: self.intact.clone() };
+        let masses = Masses::new(vec![0.0; self.intact.len()], self.intact.clone());
         let certain = Certain { masses, proofs: vec![], last: None, is_strict: true };
         let mut tally = Tally::of_regions(&self.question, &certain, seen);
         let passing = self.sides.samplers.iter().map(|(k, _)| 1 + self.intact.len() + k);

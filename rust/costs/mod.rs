@@ -8,4 +8,5 @@ pub mod frontier;
 pub mod hops;
 pub mod kernel;
 pub mod plans;
+pub mod routing;
 pub mod time;

@@ -14,6 +14,16 @@ pub struct Masses {
     pub settled: Vec<f64>,
     /// Per region, what is left to sampling and known to lie in it or in a later one.
     pub open: Vec<f64>,
+    /// For a measure with amounts.
+    pub amounts: Option<Amounts>,
+}
+
+/// The sums of amount times probability.
+#[derive(Clone, Copy, Debug)]
+pub struct Amounts {
+    pub settled: f64,
+    /// What the open states are known to add at least.
+    pub open: f64,
 }
 
 /// Certain bounds on the probability of being beyond one threshold, or `within` it.
@@ -37,7 +47,18 @@ fn sum(terms: impl Iterator<Item = Bounds>) -> Bounds {
 impl Masses {
     pub fn unknown(region_count: usize) -> Self {
         let open = (0..region_count).map(|region| f64::from(region == 0)).collect();
-        Self { settled: vec![0.0; region_count], open }
+        Self::new(vec![0.0; region_count], open)
+    }
+
+    pub fn new(settled: Vec<f64>, open: Vec<f64>) -> Self {
+        Self { settled, open, amounts: None }
+    }
+
+    /// For the mean amount, if there is one.
+    pub fn amount_bounds(&self) -> Option<Bounds> {
+        let Amounts { settled, open } = self.amounts?;
+        let (low, high) = sum([(settled, settled), (open, self.open.iter().sum())].into_iter());
+        Some((low, high.min(1.0)))
     }
 
     /// For `known` plus the sum of each region's weight times its probability.

@@ -9,9 +9,9 @@ mod observations;
 mod tally;
 pub mod threads;
 
-pub use bounds::{Masses, Proof, steps};
+pub use bounds::{Amounts, Masses, Proof, steps};
 pub use estimate::{Estimate, Skewed};
-pub use observations::{Column, KnownLast, Observations};
+pub use observations::{Column, KnownLast, Observations, Powers};
 pub use tally::{BoundedColumn, Bracketed, Certain, Question, Tally};
 
 /// A round draws this many times the forecast, so that as a rule it is the last.

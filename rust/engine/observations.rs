@@ -45,6 +45,20 @@ impl Column {
         Self::of(outcomes.map(|outcome| (share, outcome)))
     }
 
+    /// From the `sums` of the first three powers of `count` outcomes, each from −1 to 1 times `unit`.
+    pub fn of_powers(sums: [f64; 3], count: f64, unit: f64) -> Self {
+        let [mean, square, cube] = sums.map(|sum| sum / count);
+        let second = (square - mean * mean).max(0.0);
+        let moments = [second, cube - mean * (3.0 * second + mean * mean)];
+        Self { mean: mean * unit, unit: unit.max(f64::MIN_POSITIVE), moments, ..Self::default() }
+    }
+
+    /// With `amount` added to every outcome.
+    pub fn shifted(self, amount: f64) -> Self {
+        let [mean, least, greatest] = [self.mean, self.least, self.greatest].map(|x| x + amount);
+        Self { mean, least, greatest, ..self }
+    }
+
     pub fn moments_in(&self, unit: f64) -> [f64; 2] {
         let scale = self.unit / unit;
         [self.moments[0] * scale.powi(2), self.moments[1] * scale.powi(3)]
@@ -80,6 +94,29 @@ impl Column {
             state_weight: self.state_weight.max(other.state_weight),
             weighted_mean: (1.0 - weight) * self.weighted_mean + weight * other.weighted_mean,
         }
+    }
+}
+
+/// The sums of the first three powers of numbers from −1 to 1. They are kept as whole numbers, so
+/// that the order in which threads add to them cannot change a bit.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Powers([i128; 3]);
+
+impl Powers {
+    /// It leaves room for 2³⁶ terms, and keeps the square of 1e-12.
+    const ONE: f64 = (1u128 << 90) as f64;
+
+    pub fn of(numbers: impl Iterator<Item = f64>) -> Self {
+        let sums = numbers.fold([0.0; 3], |[a, b, c], x| [a + x, b + x * x, c + x * x * x]);
+        Self(sums.map(|sum| (sum * Self::ONE) as i128))
+    }
+
+    pub fn add(&mut self, other: Self) {
+        self.0.iter_mut().zip(other.0).for_each(|(sum, term)| *sum += term);
+    }
+
+    pub fn sums(self) -> [f64; 3] {
+        self.0.map(|sum| sum as f64 / Self::ONE)
     }
 }
 

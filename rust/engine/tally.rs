@@ -60,10 +60,11 @@ pub struct Certain {
 impl Certain {
     fn is_exact(&self, possible: &Range<usize>) -> bool {
         let (mut reaching, share) = (0.0, if self.is_strict { 0.0 } else { BELOW_LAST_BIT });
-        (0..possible.end).all(|region| {
+        let has_regions = (0..possible.end).all(|region| {
             reaching += self.masses.open[region];
             region < possible.start || reaching <= share * self.masses.settled[region]
-        })
+        });
+        has_regions && self.masses.amounts.is_none_or(|sums| reaching <= share * sums.settled)
     }
 
     /// The tightest bounds on the sum of each region's weight times its probability.
@@ -118,7 +119,7 @@ pub struct Tally {
 impl Tally {
     /// For the quantities of a question.
     pub fn of_regions(question: &Question, certain: &Certain, seen: Option<&Observations>) -> Self {
-        let (Masses { settled, open }, possible) = (&certain.masses, &question.possible);
+        let (Masses { settled, open, amounts }, possible) = (&certain.masses, &question.possible);
         let is_exact = certain.is_exact(possible);
         let seen = seen.filter(|_| !is_exact);
         // With no samples, all that is open counts for the best region that it can be in.
@@ -138,22 +139,30 @@ impl Tally {
             (!proofs.is_empty()).then(|| certain.masses.far_sides(possible, &proofs, reference));
 
         let mut tally = Self { is_exact, reference, ..Self::default() };
-        for (quantity, weights) in question.quantities().enumerate() {
+        let sample = |quantity: usize| {
+            let (seen, column) = (seen?, seen?.columns[quantity]);
+            let least = f64::from(seen.are_replications) * UNSEEN_DEVIATIONS.0;
+            Some((seen, column.reaching(least, column.least, column.greatest)))
+        };
+        if let Some((sums, bounds)) = amounts.zip(certain.masses.amount_bounds()) {
+            let centre = sample(0).map_or(sums.settled + sums.open, |(_, column)| column.mean);
+            tally.push(0.0, centre, if is_exact { (centre, centre) } else { bounds }, sample(0));
+        }
+        for (quantity, weights) in question.quantities().enumerate().skip(tally.estimates.len()) {
             let origin = weights[reference];
             let weights: Vec<f64> = weights.iter().map(|weight| weight - origin).collect();
             let given = seen.map_or(&shares, |seen| &seen.given).iter().zip(&weights);
             let known = given.fold(0.0, |sum, (mass, weight)| sum + mass * weight);
             let by_sides = sides.as_ref().map(|sides| from_sides(sides, &weights, reference));
             let bounds = (!is_exact).then(|| certain.bounds(possible, &weights, by_sides));
-            let sample = seen.map(|seen| {
-                let column = seen.columns[quantity];
-                let least = f64::from(seen.are_replications) * UNSEEN_DEVIATIONS.0;
-                (seen, column.reaching(least, column.least, column.greatest))
-            });
+            let sample = sample(quantity);
             let sampled = sample.map_or(0.0, |(seen, column)| column.mean - seen.open * origin);
             tally.push(origin, known + sampled, bounds.unwrap_or((known, known)), sample);
         }
-        tally.goals = tally.goals_of(question);
+        tally.goals = match amounts {
+            Some(_) => tally.goals_with_amounts(question),
+            None => tally.goals_of(question),
+        };
         tally
     }
 
@@ -241,6 +250,16 @@ impl Tally {
             scale = scale.min(possible.clone().map(gap).sum());
         }
         vec![(0, scale)]
+    }
+
+    /// The mean amount and the chance of passing each threshold, each relative to itself.
+    fn goals_with_amounts(
+        &self,
+        Question { values, possible, .. }: &Question,
+    ) -> Vec<(usize, f64)> {
+        let passing = (possible.start..possible.end - 1).map(|k| 1 + values.len() + k);
+        let goal = |q: usize| (q, self.estimates[q].origin + self.estimates[q].offset);
+        std::iter::once(0).chain(passing).map(goal).collect()
     }
 
     /// The widest of the goals' 95% half-widths, each relative to its scale.

@@ -1,6 +1,6 @@
 //! Many short lists in one allocation, and look-up tables for one list.
 
-use std::ops::Index;
+use std::ops::{Index, IndexMut};
 
 #[derive(Clone, Debug)]
 pub struct Lists<T> {
@@ -78,6 +78,13 @@ impl<T> Index<u32> for Lists<T> {
     fn index(&self, list: u32) -> &[T] {
         let list = list as usize;
         &self.items[self.starts[list] as usize..self.starts[list + 1] as usize]
+    }
+}
+
+impl<T> IndexMut<u32> for Lists<T> {
+    fn index_mut(&mut self, list: u32) -> &mut [T] {
+        let list = list as usize;
+        &mut self.items[self.starts[list] as usize..self.starts[list + 1] as usize]
     }
 }
 

@@ -7,14 +7,18 @@ use super::{Arc, Lists};
 use crate::costs::kernel::{ARC_WORK, QUEUE_WORK};
 
 /// Edge `e` is two arcs: `2 e` from its first end to its second, and `2 e + 1` back.
+#[derive(Clone)]
 pub struct MaxFlow {
     /// By node, the tail and the number of each arc into it.
     entering: Lists<Arc>,
     /// By arc, what more it can carry.
-    room: Vec<f64>,
-    is_source: Vec<bool>,
-    /// The nodes from which the last search found a way to the sink.
+    pub room: Vec<f64>,
+    /// By node, what it has to give, or below 0 what it lacks. A source's is infinite.
+    pub supply: Vec<f64>,
+    /// The nodes from which the last search found a way to the sink, after those that are `stuck`.
     seen: Vec<u32>,
+    /// How many nodes are known to lie behind a saturated cut. No search looks at them again.
+    stuck: usize,
     /// By node, the head and the number of the first arc of that way. The sink points to itself.
     onward: Vec<Option<Arc>>,
     /// The work done since the caller last took it.
@@ -31,29 +35,74 @@ impl MaxFlow {
         Self {
             entering: Lists::group(node_count, arcs),
             room: edges.iter().flat_map(|&(_, capacities)| capacities).collect(),
-            is_source: vec![false; node_count],
+            supply: vec![0.0; node_count],
             seen: Vec::new(),
+            stuck: 0,
             onward: vec![None; node_count],
             work: 2 * ARC_WORK * edges.len() as u64,
         }
     }
 
     pub fn add_source(&mut self, node: u32) {
-        self.is_source[node as usize] = true;
+        self.supply[node as usize] = f64::INFINITY;
     }
 
     /// Sends flow to `sink` along one more path, and returns how much. None means that the flow is
     /// maximal. Infinity means that no cut is finite, and changes nothing.
     pub fn augment(&mut self, sink: u32) -> Option<f64> {
-        let source = self.search_back(sink)?;
+        self.send(sink, f64::INFINITY, 0.0, |_| {})
+    }
+
+    /// Brings `node` what it lacks, as far as there is room, and returns what it still lacks.
+    /// Amounts up to `noise` count as none. `visit` is told of each arc whose flow changes.
+    pub fn fill(&mut self, node: u32, noise: f64, mut visit: impl FnMut(u32)) -> f64 {
+        loop {
+            let lacks = -self.supply[node as usize];
+            if lacks <= noise {
+                return 0.0;
+            }
+            if self.onward[node as usize].is_some() {
+                return lacks;
+            }
+            match self.send(node, lacks, noise, &mut visit) {
+                Some(flow) => self.supply[node as usize] += flow,
+                None => self.stuck = self.seen.len(),
+            }
+        }
+    }
+
+    /// To be called before room or supply is added, once [`Self::fill`] has left a node short.
+    pub fn forget_cut(&mut self) {
+        self.stuck = 0;
+        self.clear_search();
+    }
+
+    fn send(
+        &mut self,
+        sink: u32,
+        most: f64,
+        noise: f64,
+        mut visit: impl FnMut(u32),
+    ) -> Option<f64> {
+        let source = self.search_back(sink, noise)?;
         let onward = |node: u32| self.onward[node as usize].filter(|_| node != sink);
         let path = std::iter::successors(onward(source), |arc| onward(arc.node));
-        let flow = path.clone().fold(f64::INFINITY, |f, arc| f.min(self.room[arc.link as usize]));
-        for arc in path.filter(|_| flow.is_finite()) {
-            self.room[arc.link as usize] -= flow;
-            self.room[arc.link as usize ^ 1] += flow;
+        let most = most.min(self.supply[source as usize]);
+        let flow = path.clone().fold(most, |f, arc| f.min(self.room[arc.link as usize]));
+        if flow.is_finite() {
+            for arc in path {
+                self.room[arc.link as usize] -= flow;
+                self.room[arc.link as usize ^ 1] += flow;
+                visit(arc.link);
+            }
+            self.supply[source as usize] -= flow;
         }
+        self.clear_search();
         Some(flow)
+    }
+
+    fn clear_search(&mut self) {
+        self.seen.drain(self.stuck..).for_each(|node| self.onward[node as usize] = None);
     }
 
     /// Once the flow is maximal: the arcs of the minimum cut nearest to the sink, those of no
@@ -64,18 +113,19 @@ impl MaxFlow {
     }
 
     /// The nearest source with room for more flow to `sink`.
-    fn search_back(&mut self, sink: u32) -> Option<u32> {
-        self.seen.drain(..).for_each(|node| self.onward[node as usize] = None);
+    fn search_back(&mut self, sink: u32, noise: f64) -> Option<u32> {
+        self.clear_search();
         self.seen.push(sink);
         self.onward[sink as usize] = Some(Arc { node: sink, link: 0 });
-        let mut next = 0;
+        let mut next = self.stuck;
         while let Some(&node) = self.seen.get(next) {
-            self.work += QUEUE_WORK + ARC_WORK * self.entering[node].len() as u64;
+            self.work += QUEUE_WORK;
             for &Arc { node: tail, link } in &self.entering[node] {
-                if self.room[link as usize] > 0.0 && self.onward[tail as usize].is_none() {
+                self.work += ARC_WORK;
+                if self.room[link as usize] > noise && self.onward[tail as usize].is_none() {
                     self.onward[tail as usize] = Some(Arc { node, link });
                     self.seen.push(tail);
-                    if self.is_source[tail as usize] {
+                    if self.supply[tail as usize] > noise {
                         return Some(tail);
                     }
                 }

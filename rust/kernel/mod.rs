@@ -15,6 +15,7 @@ mod flood;
 mod lanes;
 mod layers;
 mod reach;
+pub mod routing;
 mod screen;
 mod sources;
 pub mod sparse;
@@ -56,6 +57,8 @@ pub struct Scratch {
     pub work: u64,
     /// The lanes of each region, as the last classification left them.
     pub regions: Vec<Lanes>,
+    /// By lane, its amount, if the measure has amounts.
+    pub amounts: Vec<f64>,
     near_centre: Vec<Lanes>,
     reached: Vec<Lanes>,
     queue: EventQueue,
@@ -115,7 +118,7 @@ impl Kernel {
     /// Leaves in `scratch.regions[k]` the lanes that are in region `k` or a later one.
     #[inline(always)]
     fn mark_beyond(&self, up: &[Lanes], lanes: Lanes, scratch: &mut Scratch, control: &Control) {
-        let Scratch { work, regions, near_centre, reached, queue } = scratch;
+        let Scratch { work, regions, near_centre, reached, queue, .. } = scratch;
         let model = &*self.model;
         let batch = &mut SearchBatch { up, control, near_centre, reached, queue, work: BATCH_WORK };
         let finite = model.finite_limits().len();

@@ -3,8 +3,8 @@
 use rand::{Rng, RngExt};
 use rand_distr::{Distribution, Poisson};
 
-use super::Alias;
-use crate::model::Chance;
+use super::{Alias, LANES, Lanes};
+use crate::model::{Chance, Lists};
 
 /// A Poisson number of hits falls on the components, and one that is hit is down. The chance of
 /// no hit is exp(−hazard), so a hazard of −ln(up) gives each component its own probability.
@@ -35,6 +35,15 @@ impl SparseStates {
         down.sort_unstable();
         down.dedup();
     }
+}
+
+/// By lane, the components that are down. Those outside `lanes` have none.
+pub fn failures_by_lane(up: &[Lanes], lanes: Lanes) -> Lists<u32> {
+    let mut pairs = Vec::new();
+    for (component, &up) in (0u32..).zip(up).filter(|&(_, &up)| (lanes & !up).any()) {
+        pairs.extend((lanes & !up).ones().map(|lane| (lane as u32, component)));
+    }
+    Lists::group(LANES, pairs.iter().copied())
 }
 
 /// Chances to pick with: half in proportion to `weights`, and half to weight times rate.

@@ -12,10 +12,14 @@ pub struct Stream {
 
 impl Stream {
     pub fn new(seed: u64, block: u64) -> Self {
-        let hash = |word: u64| SplitMix64::seed_from_u64(word).next_u64();
-        let mut words = SplitMix64::seed_from_u64(hash(hash(seed) ^ block));
+        let mut words = SplitMix64::seed_from_u64(Self::hash(Self::hash(seed) ^ block));
         let wide = WideXoshiro([(); 4].map(|()| Lanes([(); 8].map(|()| words.next_u64()))));
         Self { wide, scalar: Xoshiro256PlusPlus::from_rng(&mut words) }
+    }
+
+    /// Every bit of it depends on every bit of `word`.
+    pub fn hash(word: u64) -> u64 {
+        SplitMix64::seed_from_u64(word).next_u64()
     }
 }
 

@@ -6,11 +6,13 @@
 mod distance;
 pub mod portfolio;
 mod router;
+pub mod traffic;
 mod unaided;
 
 use std::sync::Arc;
 
 use crate::control::Control;
+use crate::kernel::routing::Traffic;
 use crate::kernel::{Lanes, Scratch};
 use crate::model::{Chance, Model, Reduced};
 use unaided::{Beyond, WholeCells};
@@ -33,6 +35,22 @@ pub trait Measure: Send + Sync {
         0
     }
 
+    /// Whether each state has an *amount* from 0 to 1, which `classify` leaves in `scratch.amounts`.
+    /// The value is then their mean, and the regions have no values of their own.
+    fn has_amounts(&self) -> bool {
+        false
+    }
+
+    /// With amounts: the same measure with two regions, up to `amount` and above it.
+    fn at_amount(&self, _amount: f64) -> Option<Arc<dyn Measure>> {
+        None
+    }
+
+    /// Offers itself with only the threshold of this number, and no amounts.
+    fn at_threshold(&self, _threshold: usize) -> Option<Arc<dyn Measure>> {
+        None
+    }
+
     /// Offers pathsets that are likely to work under `chances`. They shorten the partition.
     fn pathsets(&self, _chances: &[Chance]) -> Option<Arc<dyn Pathsets>> {
         None
@@ -41,6 +59,11 @@ pub trait Measure: Send + Sync {
     /// Offers the network whose distance between terminals this is. That brings reductions, the
     /// exact sweeps, lists of cutsets, and routes to watch in time.
     fn network(&self) -> Option<&Arc<Model>> {
+        None
+    }
+
+    /// Offers the traffic whose loss this is. That brings loads, and plans that widen links.
+    fn traffic(&self) -> Option<&Traffic> {
         None
     }
 }
@@ -57,6 +80,11 @@ pub trait PathsetFinder: Send {
     /// The cell's region when nothing else fails, the free components that keep it there as long as
     /// they work, and the work done. For a monotone measure that region is `floor` or a later one.
     fn find(&mut self, cell: Fixed, floor: usize) -> (usize, &mut [u32], u64);
+
+    /// The amount of that cell while its pathset works, if the measure has amounts.
+    fn amount(&self) -> f64 {
+        0.0
+    }
 }
 
 /// Components that fail independently, and what is measured of them. Clones share both.
@@ -90,7 +118,8 @@ impl System {
 
     /// No state with any probability lies outside these two regions. None if `control` stops.
     pub fn region_range(&self, control: &Control) -> Option<(usize, usize)> {
-        if !self.measure.is_monotone() {
+        let changes = |chance: &Chance| chance.down > 0.0 && chance.up > 0.0;
+        if !self.measure.is_monotone() && self.chances.iter().any(changes) {
             return Some((0, self.region_count() - 1));
         }
         let (mut up, mut scratch) = (self.new_states(), Scratch::default());
@@ -119,14 +148,22 @@ impl System {
 
     /// With two regions: within the threshold numbered `threshold`, and beyond it.
     pub fn at_threshold(&self, threshold: usize) -> Self {
-        match self.network() {
-            _ if self.region_count() == 2 => self.clone(),
-            Some(model) => model.with_limit(model.limits[threshold]).into(),
-            None => {
-                let measure = Arc::new(Beyond { measure: self.measure.clone(), threshold });
-                Self { chances: self.chances.clone(), measure }
-            }
-        }
+        let measure = match (self.measure.at_threshold(threshold), self.network()) {
+            (Some(measure), _) => measure,
+            _ if self.region_count() == 2 => return self.clone(),
+            (_, Some(model)) => return model.with_limit(model.limits[threshold]).into(),
+            _ => Arc::new(Beyond { measure: self.measure.clone(), threshold }),
+        };
+        Self { chances: self.chances.clone(), measure }
+    }
+
+    /// The region and any amount when nothing is down that can be up. None if `control` stops.
+    pub fn intact(&self, control: &Control) -> Option<(usize, f64)> {
+        let (mut up, mut scratch) = (self.new_states(), Scratch::default());
+        up.iter_mut().zip(self.chances.iter()).for_each(|(up, chance)| up.set(0, chance.up > 0.0));
+        let regions = self.classify(&mut up, Lanes::first(1), &mut scratch, control);
+        let region = regions.iter().position(|lanes| lanes.any()).filter(|_| !control.stopped())?;
+        Some((region, scratch.amounts.first().copied().unwrap_or(0.0)))
     }
 
     /// A smaller system with the same probability for every region, and how it came about. The

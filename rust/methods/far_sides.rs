@@ -33,6 +33,9 @@ pub struct FarSides {
     pub chances: Arc<[Chance]>,
     pub reference: usize,
     pub last: Option<KnownLast>,
+    /// For a measure with amounts, that of the intact network. The sampler after the last
+    /// threshold's is then for what failures add to it, and alone gives the value and the gains.
+    pub intact_amount: Option<f64>,
 }
 
 impl FarSides {
@@ -48,7 +51,11 @@ impl FarSides {
     ) -> Observations {
         let chances = &self.chances[..if gains { self.chances.len() } else { 0 }];
         let sampled = question.quantities().map(|weights| KnownLast::weights(self.last, weights));
-        let steps: Vec<_> = sampled.map(|weights| steps(&weights, self.reference)).collect();
+        let mut steps: Vec<_> = sampled.map(|weights| steps(&weights, self.reference)).collect();
+        if self.intact_amount.is_some() {
+            steps[0].fill(0.0);
+            (0..).zip(&mut steps).for_each(|(column, steps)| steps.push(f64::from(column == 0)));
+        }
         let width = steps.len() + chances.len();
         let step =
             |column: usize, threshold: usize| steps.get(column).unwrap_or(&steps[0])[threshold];
@@ -78,7 +85,7 @@ impl FarSides {
                 column.rise = column.rise.max(moves[0]).max(moves[1]);
                 column.state_weight = column.state_weight.max(state * step.abs());
             }
-            column
+            column.shifted(self.intact_amount.filter(|_| index == 0).unwrap_or(0.0))
         });
         let work = rows.iter().map(|(_, work)| work).sum();
         let seen = Observations::of_replications(rows.len(), LANES, work, columns.collect());

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::control::Control;
 use crate::engine::threads::share_out;
-use crate::engine::{Column, Masses};
+use crate::engine::{Column, Masses, Powers};
 use crate::kernel::{LANES, Lanes, Scratch, Stream, Width};
 use crate::measures::System;
 
@@ -27,14 +27,48 @@ pub struct Counts {
     pub regions: Vec<u64>,
     /// If asked for: at `region * components + component`, those in which the component was down.
     pub down: Vec<u64>,
+    /// With amounts: those of all samples, less the intact network's. Then, if asked for, the same
+    /// by component for the samples in which it was down.
+    pub amounts: Vec<Powers>,
+    pub intact_amount: f64,
     pub work: u64,
 }
 
 impl Counts {
     pub fn new(system: &System, by_component: bool) -> Self {
         let regions = system.region_count();
-        let cells = if by_component { regions * system.chances.len() } else { 0 };
-        Self { regions: vec![0; regions], down: vec![0; cells], work: 0 }
+        let components = if by_component { system.chances.len() } else { 0 };
+        let (cells, sums) = if system.measure.has_amounts() {
+            (0, 1 + components)
+        } else {
+            (regions * components, 0)
+        };
+        let (down, amounts) = (vec![0; cells], vec![Powers::default(); sums]);
+        Self { regions: vec![0; regions], down, amounts, ..Self::default() }
+    }
+
+    fn record_amounts(&mut self, amounts: &[f64], mut lanes: Lanes, up: &[Lanes]) {
+        let Some((all, by_component)) = self.amounts.split_first_mut() else { return };
+        let excess = |lane: usize| amounts[lane] - self.intact_amount;
+        lanes.ones().for_each(|lane| lanes.set(lane, excess(lane) != 0.0));
+        all.add(Powers::of(lanes.ones().map(excess)));
+        for (sums, &up) in by_component.iter_mut().zip(up).filter(|&(_, &up)| (lanes & !up).any()) {
+            sums.add(Powers::of((lanes & !up).ones().map(excess)));
+        }
+    }
+
+    /// For a measure with amounts: the column of the mean amount, and then any gains as below.
+    pub fn amount_columns(&self, system: &System, masses: &Masses) -> Vec<Column> {
+        let Some((sums, all)) = masses.amounts.zip(self.amounts.first()) else { return Vec::new() };
+        let (total, open) = (self.regions.iter().sum::<u64>() as f64, masses.open.iter().sum());
+        let mean = Column::of_powers(all.sums(), total, open).shifted(open * self.intact_amount);
+        let mean = Column { least: 0.0, greatest: open, ..mean }.shifted(sums.settled);
+        let gains = self.amounts[1..].iter().zip(system.chances.iter()).map(|(down, chance)| {
+            let (down, all, factor) = (down.sums(), all.sums(), -chance.odds());
+            let sums = [0, 1, 2].map(|i| down[i] + (all[i] - down[i]) * factor.powi(i as i32 + 1));
+            Column { rise: open * chance.odds().max(1.0), ..Column::of_powers(sums, total, open) }
+        });
+        std::iter::once(mean).chain(gains).collect()
     }
 
     /// Counts one batch, given its lanes by region.
@@ -74,13 +108,15 @@ impl Counts {
     pub fn add(&mut self, other: &Self) {
         let pairs = self.regions.iter_mut().zip(&other.regions);
         pairs.chain(self.down.iter_mut().zip(&other.down)).for_each(|(sum, count)| *sum += count);
+        self.amounts.iter_mut().zip(&other.amounts).for_each(|(sums, &more)| sums.add(more));
         self.work += other.work;
     }
 }
 
 /// Samples per block. It depends on the measure alone, and keeps a block to a few milliseconds.
 pub fn block_size(system: &System) -> u64 {
-    (LANES * (1024 / system.measure.size().max(1)).clamp(1, 8)) as u64
+    let most = if system.measure.traffic().is_some() { 1 } else { 8 };
+    (LANES * (1024 / system.measure.size().max(1)).clamp(1, most)) as u64
 }
 
 /// Draws the samples numbered `samples`, which must start at a multiple of [`block_size`].
@@ -95,7 +131,10 @@ pub fn count(
     let system = sampler.system();
     let size = block_size(system);
     let blocks = samples.start / size..samples.end.div_ceil(size);
-    let fresh = || (Counts::new(system, by_component), system.new_states(), Scratch::default());
+    let intact = system.measure.has_amounts().then(|| system.intact(control)).flatten();
+    let intact_amount = intact.map_or(0.0, |(_, amount)| amount);
+    let mut total = Counts { intact_amount, ..Counts::new(system, by_component) };
+    let fresh = || (total.clone(), system.new_states(), Scratch::default());
     let workers = share_out(blocks, control, fresh, |(counts, up, scratch), block| {
         let mut stream = Stream::new(seed, block);
         for first in (block * size..samples.end.min((block + 1) * size)).step_by(LANES) {
@@ -106,10 +145,10 @@ pub fn count(
                 return;
             }
             counts.record(regions, up);
+            counts.record_amounts(&scratch.amounts, lanes, up);
             counts.work += work + std::mem::take(&mut scratch.work);
         }
     });
-    let mut total = Counts::new(system, by_component);
     workers.iter().for_each(|(counts, ..)| total.add(counts));
     total
 }

@@ -1,8 +1,7 @@
 //! Weighted states beyond a limit: what the methods hand to outages, breaches and plans.
 
 use crate::control::Control;
-use crate::kernel::{LANES, Lanes, Stream};
-use crate::model::Lists;
+use crate::kernel::Stream;
 
 /// Takes the components that are down in a state, and the state's weight.
 pub type Visit<'a> = &'a mut dyn FnMut(&[u32], f64);
@@ -25,13 +24,4 @@ pub trait FailedStates: Send + Sync {
     fn is_doubted(&self) -> bool {
         false
     }
-}
-
-/// By lane, the components that are down. Those outside `lanes` have none.
-pub fn failures_by_lane(up: &[Lanes], lanes: Lanes) -> Lists<u32> {
-    let mut pairs = Vec::new();
-    for (component, &up) in (0u32..).zip(up).filter(|&(_, &up)| (lanes & !up).any()) {
-        pairs.extend((lanes & !up).ones().map(|lane| (lane as u32, component)));
-    }
-    Lists::group(LANES, pairs.iter().copied())
 }

@@ -15,6 +15,7 @@ mod system;
 mod tables;
 mod tally;
 mod time;
+mod traffic;
 mod workers;
 
 use pyo3::prelude::*;
@@ -31,7 +32,8 @@ mod _core {
         reduced::PyReduced, sampler::PySampler, search::Halted, search::PySearch,
         services::PyPairwise, services::solve_services, system::PySystem, tables::Cells,
         tables::reached_from, tally::PyObservations, tally::PyTally, tally::interval,
-        tally::sample_until_precise, time::PySpells, workers::Workers,
+        tally::sample_until_precise, time::PySpells, traffic::PyLoads, traffic::intact_traffic,
+        traffic::shares_lost, workers::Workers,
     };
     use pyo3::prelude::*;
 

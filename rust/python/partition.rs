@@ -10,7 +10,7 @@ use super::workers::{Pool, is_small};
 use crate::methods::partition::Partition;
 
 #[pyclass(name = "Partition", module = "perfrs._core")]
-pub struct PyPartition(Partition);
+pub struct PyPartition(pub Partition);
 
 #[pymethods]
 impl PyPartition {

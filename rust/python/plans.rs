@@ -8,11 +8,13 @@ use super::mean::{PlainServices, checked};
 use super::system::PySystem;
 use super::workers::Pool;
 use crate::analysis::plans::{Objective, Offer, Offers, PlanSearch, prove};
+use crate::kernel::routing::Widening;
 use crate::methods::failed_states::Choice;
 use crate::model::Chance;
 
 /// A cost, and for each changed component its number, both its probabilities and any partner.
-type PlainOffer = (f64, Vec<(u32, f64, f64, Option<u32>)>);
+/// Then the links that it widens.
+type PlainOffer = (f64, Vec<(u32, f64, f64, Option<u32>)>, Vec<Widening>);
 
 #[pyclass(module = "perfrs._core")]
 pub struct Planner {
@@ -35,8 +37,9 @@ impl Planner {
         let (values, services, value_per_cost) = objective;
         let objective = Objective { values, services: checked(system, services)?, value_per_cost };
         let change = |(component, down, up, partner)| (component, Chance { down, up }, partner);
-        let offers = (offers.into_iter()).map(|(cost, changes)| Offer {
+        let offers = (offers.into_iter()).map(|(cost, changes, widenings)| Offer {
             cost,
+            widenings,
             changes: changes.into_iter().map(change).collect(),
         });
         workers.run(|control| {

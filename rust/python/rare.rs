@@ -9,6 +9,7 @@ use super::reduced::PyReduced;
 use super::tally::PyObservations;
 use super::workers::Pool;
 use crate::engine::{KnownLast, Question};
+use crate::measures::System;
 use crate::methods::failed_states::{Choice, Kind};
 use crate::methods::far_sides::FarSides;
 use crate::methods::listed::Side;
@@ -39,6 +40,7 @@ pub struct PyRareEvent(RareEvent);
 #[pymethods]
 impl PyRareEvent {
     /// Being within the threshold numbered `threshold` if `within`, and otherwise being beyond it.
+    /// With amounts, the number after the last stands for the intact network's amount.
     #[new]
     fn new(
         workers: Pool<'_>,
@@ -48,7 +50,16 @@ impl PyRareEvent {
         seed: u64,
     ) -> PyResult<Self> {
         let side = if within { Side::Within } else { Side::Beyond };
-        workers.run(|_| Self(RareEvent::new(reduced.system.at_threshold(threshold), side, seed)))
+        let system = &reduced.system;
+        workers.run(|control| {
+            let intact = (threshold + 1 == system.region_count()).then(|| system.intact(control));
+            let above = intact.and_then(|it| system.measure.at_amount(it.unwrap_or_default().1));
+            let system = match above {
+                Some(measure) => System { measure, ..system.clone() },
+                None => system.at_threshold(threshold),
+            };
+            Self(RareEvent::new(system, side, seed))
+        })
     }
 
     /// `step` is the work, the relative tolerance, the most bytes, and whether it must split.
@@ -124,13 +135,17 @@ impl PyRareSampler {
         reference: usize,
         gains: bool,
     ) -> PyResult<Option<PyObservations>> {
-        let chances = samplers[0].1.0.event.system.chances.clone();
+        let system = samplers[samplers.len() - 1].1.0.event.system.clone();
         let samplers =
             samplers.iter().map(|(threshold, each)| (*threshold, each.0.clone() as _)).collect();
         let last =
             last.map(|probability| KnownLast { probability, stand_in: question.values.len() - 2 });
-        let (sides, (seed, start, stop)) = (FarSides { samplers, chances, reference, last }, span);
-        workers
-            .run(|end| PyObservations::of(sides.observe(&question, seed, start..stop, gains, end)))
+        let (seed, start, stop) = span;
+        workers.run(|end| {
+            let intact = system.measure.has_amounts().then(|| system.intact(end)).flatten();
+            let (chances, intact_amount) = (system.chances, intact.map(|(_, amount)| amount));
+            let sides = FarSides { samplers, chances, reference, last, intact_amount };
+            PyObservations::of(sides.observe(&question, seed, start..stop, gains, end))
+        })
     }
 }

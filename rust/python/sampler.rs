@@ -5,9 +5,9 @@ use std::sync::Arc;
 use pyo3::prelude::*;
 
 use super::system::PySystem;
-use super::tally::PyObservations;
+use super::tally::{PlainMasses, PyObservations};
 use super::workers::Pool;
-use crate::engine::{KnownLast, Observations, Question};
+use crate::engine::{KnownLast, Masses, Observations, Question};
 use crate::methods::partition::OpenCells;
 use crate::methods::sampling::{self, Sampler};
 
@@ -33,10 +33,9 @@ impl PySampler {
         workers.run(|control| self.sampler.system().region_range(control))
     }
 
-    /// The settled and the open mass, by region.
-    fn masses(&self) -> (Vec<f64>, Vec<f64>) {
-        let masses = self.sampler.masses();
-        (masses.settled, masses.open)
+    fn masses(&self) -> PlainMasses {
+        let Masses { settled, open, amounts } = self.sampler.masses();
+        (settled, open, amounts.map(|sums| (sums.settled, sums.open)))
     }
 
     /// `span` is the seed, and the first sample and the one after the last. `last` is the last
@@ -54,9 +53,12 @@ impl PySampler {
             last.map(|probability| KnownLast { probability, stand_in: question.possible.start });
         workers.run(|control| {
             let counts = sampling::count(sampler, seed, start..stop, weights.is_some(), control);
-            let mut seen =
-                Observations::of_counts(&question, &sampler.masses(), last, &counts.regions);
-            if let Some(weights) = weights {
+            let masses = sampler.masses();
+            let mut seen = Observations::of_counts(&question, &masses, last, &counts.regions);
+            if let [mean, gains @ ..] = &counts.amount_columns(sampler.system(), &masses)[..] {
+                seen.columns[0] = *mean;
+                seen.columns.extend(gains);
+            } else if let Some(weights) = weights {
                 let worths: Vec<f64> = weights.iter().map(|weight| weight * seen.open).collect();
                 seen.columns.extend(counts.gains(sampler.system(), &worths));
             }

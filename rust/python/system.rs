@@ -52,69 +52,76 @@ impl PySystem {
 
     #[staticmethod]
     fn of_distance(arrays: &Bound<'_, PyAny>) -> PyResult<Self> {
-        let node_count: usize = arrays.getattr("node_count")?.extract()?;
-        let (tails, heads) = (column::<u32>(arrays, "tails")?, column::<u32>(arrays, "heads")?);
-        let lengths = if arrays.getattr("lengths")?.is_none() {
-            vec![1.0; tails.len()]
-        } else {
-            column(arrays, "lengths")?
-        };
-        let mut links: Vec<Link> = (tails.into_iter().zip(heads).zip(lengths))
-            .map(|((tail, head), length)| Link { tail, head, length })
-            .collect();
-
-        let mut links_of: Lists<u32> = (0..links.len() as u32).map(|link| [link]).collect();
-        let mut terminals = column(arrays, "terminals")?;
-        let thresholds: Vec<f64> = arrays.getattr("thresholds")?.extract()?;
-        let mut limits: Vec<f64> = thresholds.into_iter().map(Model::limit_for).collect();
-        let lengths: Vec<f64> = links.iter().map(|link| link.length).collect();
-        let errors = rounding_errors(&limits, &lengths, node_count);
-        for (limit, error) in limits.iter_mut().zip(errors) {
-            *limit = (*limit + error).min(limit.max(f64::MAX));
-        }
-        let gateways: Vec<u32> = arrays.getattr("gateways")?.extract()?;
-        let rooted = !gateways.is_empty();
-        if rooted {
-            // One more node is the root, with a link to each gateway that fails only with it.
-            // The fastest search needs whole lengths from 1, so those links keep to that if they can.
-            let whole =
-                links.iter().all(|l| (1.0..1e9).contains(&l.length) && l.length.fract() == 0.0);
-            let (tail, length) = (node_count as u32, f64::from(whole));
-            links.extend(gateways.into_iter().map(|head| Link { tail, head, length }));
-            limits.iter_mut().for_each(|limit| *limit += length);
-            terminals.insert(0, tail);
-        }
-        let nodes_fail: bool = arrays.getattr("nodes_fail")?.extract()?;
-        let groups: Vec<Vec<u32>> = arrays.getattr("groups")?.extract()?;
-        let group_nodes: Vec<Vec<u32>> = arrays.getattr("group_nodes")?.extract()?;
-        let touching = if nodes_fail || !group_nodes.is_empty() {
-            let ends = (0u32..).zip(&links).flat_map(|(i, l)| {
-                [(l.tail, i), (l.head, i)].into_iter().take(if l.tail == l.head { 1 } else { 2 })
-            });
-            Lists::group(node_count + 1, ends)
-        } else {
-            Lists::default()
-        };
-        if nodes_fail {
-            touching.iter().take(node_count).for_each(|l| links_of.push(l.iter().copied()));
-        }
-        for (index, mut group) in groups.into_iter().enumerate() {
-            if let Some(nodes) = group_nodes.get(index) {
-                group.extend(nodes.iter().flat_map(|&node| &touching[node]));
-                group.sort_unstable();
-                group.dedup();
-            }
-            links_of.push(group);
-        }
-        let components_of = links_of.transposed(links.len());
-
-        let (count, chances) = (node_count + usize::from(rooted), chances(arrays)?);
-        let directed = arrays.getattr("directed")?.extract()?;
-        let mut model =
-            Model::new(count, links, directed, chances, components_of, terminals, limits);
-        model.rooted |= rooted;
-        Ok(Self(model.into()))
+        Ok(Self(model_of(arrays, arrays.getattr("thresholds")?.extract()?)?.into()))
     }
+
+    #[staticmethod]
+    fn of_traffic(arrays: &Bound<'_, PyAny>) -> PyResult<Self> {
+        super::traffic::system_of(arrays).map(Self)
+    }
+}
+
+/// The network and its components, with limits at these distances.
+pub fn model_of(arrays: &Bound<'_, PyAny>, thresholds: Vec<f64>) -> PyResult<Model> {
+    let node_count: usize = arrays.getattr("node_count")?.extract()?;
+    let (tails, heads) = (column::<u32>(arrays, "tails")?, column::<u32>(arrays, "heads")?);
+    let lengths = if arrays.getattr("lengths")?.is_none() {
+        vec![1.0; tails.len()]
+    } else {
+        column(arrays, "lengths")?
+    };
+    let mut links: Vec<Link> = (tails.into_iter().zip(heads).zip(lengths))
+        .map(|((tail, head), length)| Link { tail, head, length })
+        .collect();
+
+    let mut links_of: Lists<u32> = (0..links.len() as u32).map(|link| [link]).collect();
+    let mut terminals = column(arrays, "terminals")?;
+    let mut limits: Vec<f64> = thresholds.into_iter().map(Model::limit_for).collect();
+    let lengths: Vec<f64> = links.iter().map(|link| link.length).collect();
+    let errors = rounding_errors(&limits, &lengths, node_count);
+    for (limit, error) in limits.iter_mut().zip(errors) {
+        *limit = (*limit + error).min(limit.max(f64::MAX));
+    }
+    let gateways: Vec<u32> = arrays.getattr("gateways")?.extract()?;
+    let rooted = !gateways.is_empty();
+    if rooted {
+        // One more node is the root, with a link to each gateway that fails only with it.
+        // The fastest search needs whole lengths from 1, so those links keep to that if they can.
+        let whole = links.iter().all(|l| (1.0..1e9).contains(&l.length) && l.length.fract() == 0.0);
+        let (tail, length) = (node_count as u32, f64::from(whole));
+        links.extend(gateways.into_iter().map(|head| Link { tail, head, length }));
+        limits.iter_mut().for_each(|limit| *limit += length);
+        terminals.insert(0, tail);
+    }
+    let nodes_fail: bool = arrays.getattr("nodes_fail")?.extract()?;
+    let groups: Vec<Vec<u32>> = arrays.getattr("groups")?.extract()?;
+    let group_nodes: Vec<Vec<u32>> = arrays.getattr("group_nodes")?.extract()?;
+    let touching = if nodes_fail || !group_nodes.is_empty() {
+        let ends = (0u32..).zip(&links).flat_map(|(i, l)| {
+            [(l.tail, i), (l.head, i)].into_iter().take(if l.tail == l.head { 1 } else { 2 })
+        });
+        Lists::group(node_count + 1, ends)
+    } else {
+        Lists::default()
+    };
+    if nodes_fail {
+        touching.iter().take(node_count).for_each(|l| links_of.push(l.iter().copied()));
+    }
+    for (index, mut group) in groups.into_iter().enumerate() {
+        if let Some(nodes) = group_nodes.get(index) {
+            group.extend(nodes.iter().flat_map(|&node| &touching[node]));
+            group.sort_unstable();
+            group.dedup();
+        }
+        links_of.push(group);
+    }
+    let components_of = links_of.transposed(links.len());
+
+    let (count, chances) = (node_count + usize::from(rooted), chances(arrays)?);
+    let directed = arrays.getattr("directed")?.extract()?;
+    let mut model = Model::new(count, links, directed, chances, components_of, terminals, limits);
+    model.rooted |= rooted;
+    Ok(model)
 }
 
 /// A measure written in Python. It is slow, and serves to try a measure out before it is tuned.

@@ -6,8 +6,8 @@ use pyo3::sync::PyOnceLock;
 use pyo3::types::PyType;
 
 use crate::engine::{
-    self, BoundedColumn, Certain, Column, Estimate, Masses, Observations, Proof, Question, Skewed,
-    Tally,
+    self, Amounts, BoundedColumn, Certain, Column, Estimate, Masses, Observations, Proof, Question,
+    Skewed, Tally,
 };
 
 /// A `perfrs._engine.question.Question`.
@@ -19,6 +19,13 @@ impl FromPyObject<'_, '_> for Question {
         let possible = range.getattr("start")?.extract()?..range.getattr("stop")?.extract()?;
         Ok(Self { values, possible, every_threshold })
     }
+}
+
+/// The fields of a `perfrs._engine.question.Masses`.
+pub type PlainMasses = (Vec<f64>, Vec<f64>, Option<(f64, f64)>);
+
+fn masses_of((settled, open, amounts): PlainMasses) -> Masses {
+    Masses { settled, open, amounts: amounts.map(|(settled, open)| Amounts { settled, open }) }
 }
 
 /// As the classes of `perfrs._model.estimate`, in which results are stored.
@@ -85,10 +92,12 @@ impl PyObservations {
         Self(Observations { count, samples, work, are_replications, given, open, columns })
     }
 
-    /// Crude samples, counted by region.
+    /// Samples of what `masses` leave open, by default everything, counted by region.
     #[staticmethod]
-    fn of_counts(question: Question, counts: Vec<u64>) -> Self {
-        Self(Observations::of_counts(&question, &Masses::unknown(counts.len()), None, &counts))
+    #[pyo3(signature = (question, counts, masses=None))]
+    fn of_counts(question: Question, counts: Vec<u64>, masses: Option<PlainMasses>) -> Self {
+        let masses = masses.map_or_else(|| Masses::unknown(counts.len()), masses_of);
+        Self(Observations::of_counts(&question, &masses, None, &counts))
     }
 
     fn __getnewargs__(&self) -> (Fields,) {
@@ -133,7 +142,7 @@ impl PyTally {
     #[pyo3(signature = (question, masses, seen=None, proofs=vec![], last=None, is_strict=false))]
     fn new(
         question: Question,
-        masses: (Vec<f64>, Vec<f64>),
+        masses: PlainMasses,
         seen: Option<&PyObservations>,
         proofs: Vec<(usize, bool, f64, f64)>,
         last: Option<f64>,
@@ -141,8 +150,8 @@ impl PyTally {
     ) -> Self {
         let proof =
             |(threshold, within, low, high)| Proof { threshold, within, bounds: (low, high) };
-        let (proofs, (settled, open)) = (proofs.into_iter().map(proof).collect(), masses);
-        let certain = Certain { masses: Masses { settled, open }, proofs, last, is_strict };
+        let proofs = proofs.into_iter().map(proof).collect();
+        let certain = Certain { masses: masses_of(masses), proofs, last, is_strict };
         Self(Tally::of_regions(&question, &certain, seen.map(|seen| &seen.0)))
     }
 

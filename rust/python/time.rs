@@ -48,6 +48,10 @@ impl PySpells {
                 return Some(Prepared::Certain(beyond));
             }
             let rates = Rates::new(dynamics, choice, seed, control)?;
+            // Without monotony, only a whole partition shows that no state is beyond the limit.
+            if rates.source.probability == 0.0 && !system.0.measure.is_monotone() {
+                return Some(Prepared::Certain(false));
+            }
             let longest = Periods::longest(&rates);
             Some(match period {
                 None => Prepared::Rates(Box::new(rates)),
@@ -59,6 +63,21 @@ impl PySpells {
             })
         })?;
         Ok(Self(prepared.unwrap_or(Prepared::Nothing), repair_hours.len()))
+    }
+
+    /// The probability and each component's spells a year, if every state takes no more than `work`.
+    #[staticmethod]
+    fn from_every_state(
+        workers: Pool<'_>,
+        system: &PySystem,
+        repair_hours: Vec<f64>,
+        work: f64,
+    ) -> PyResult<Option<(f64, Vec<f64>)>> {
+        workers.run(|control| {
+            let dynamics = Dynamics::new(&system.0, &repair_hours, control);
+            let (probability, rates) = dynamics.exact_rates(repair_hours.len(), work, control)?;
+            Some((probability, rates.iter().map(|rate| rate * HOURS_PER_YEAR).collect()))
+        })
     }
 
     #[getter]

@@ -37,7 +37,7 @@ def recipe(scenario, sets, sampler="auto"):
 def draw(scenario, sets, sampler, samples):
     """The settled masses, the open mass, and the share of the samples in each region."""
     built = recipe(scenario, sets, sampler)(WORKERS)
-    settled, open_masses = built.masses()
+    settled, open_masses, _ = built.masses()
     shares = shares_of(built, 1, samples) if any(open_masses) else np.zeros(len(settled))
     return np.array(settled), sum(open_masses), shares
 

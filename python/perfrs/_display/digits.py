@@ -35,7 +35,7 @@ def for_region(index: int) -> str:
 
 def for_values(values: Sequence[float]) -> str:
     """The rounding of an expected value. Fines rise with distance, and scores fall."""
-    return DOWN if values[-1] < values[0] else UP
+    return DOWN if values and values[-1] < values[0] else UP
 
 
 def rounded(value: float, digits: int = 6, rounding: str = NEAREST) -> str:

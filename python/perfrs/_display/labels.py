@@ -33,7 +33,8 @@ class Labels:
             for key, label in zip(topology.nodes, topology.labels, strict=True)
         }
         self.link_ids = dict(zip(topology.links, topology.link_ids, strict=True))
-        self._arrow = (("–", "→") if typeset else ("--", "->"))[topology.directed]
+        both_ways, self._one_way = ("–", "→") if typeset else ("--", "->")
+        self._arrow = self._one_way if topology.directed else both_ways
         self._links_between = Counter(link[:2] for link in topology.links)
 
     def between(self, u: Hashable, v: Hashable) -> str:
@@ -43,6 +44,12 @@ class Labels:
     def link(self, link: Link) -> str:
         u, v, key = link
         ends = self.between(u, v)
+        return ends if self._links_between[u, v] == 1 else f"{ends} #{key}"
+
+    def arc(self, link: Link, source: Hashable) -> str:
+        """One direction of a link."""
+        u, v, key = link
+        ends = f"{self.nodes[source]} {self._one_way} {self.nodes[v if source == u else u]}"
         return ends if self._links_between[u, v] == 1 else f"{ends} #{key}"
 
     def component(self, kind: str, component: Any) -> str:

@@ -4,8 +4,9 @@ import math
 from collections.abc import Iterable
 
 from perfrs._display import digits
+from perfrs._model.capacities import unit_name
 from perfrs._model.units import HOURS_PER_YEAR
-from perfrs.scenario import Scenario, values_given
+from perfrs.scenario import Scenario, arrays_of, values_given
 
 SECONDS_PER_YEAR = 3600 * HOURS_PER_YEAR
 
@@ -35,11 +36,22 @@ def change_in_value(scenario: Scenario, change: float, rounding: str = digits.DO
     """Money a year if the scenario names a currency, and time a year if it has no values."""
     if math.isnan(change):
         return "unknown"
+    if arrays_of(scenario).traffic:
+        return f"{percent(change, rounding)} of the traffic" if change else "0"
     if not values_given(scenario):
         time = digits.duration(abs(change) * SECONDS_PER_YEAR, rounding)
         return f"{'-' * (change < 0)}{time}{' a year' * bool(change)}"
     per_year = " a year" * bool(scenario.currency and change)
     return with_currency(amount(change, rounding), scenario.currency) + per_year
+
+
+def volume(scenario: Scenario | None, size: float) -> str:
+    """A load or a capacity, with the unit of the scenario's traffic if that has one."""
+    if math.isinf(size):
+        return "no limit"
+    text, traffic = digits.rounded(size, 4, digits.UP), scenario and arrays_of(scenario).traffic
+    figure = f"{int(text):,}" if text.isdigit() else text
+    return f"{figure} {unit_name(traffic.unit)}".rstrip() if traffic else figure
 
 
 def percent(share: float, rounding: str = digits.UP) -> str:

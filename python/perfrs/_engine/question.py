@@ -23,10 +23,13 @@ class Masses(NamedTuple):
 
     settled: Sequence[float]
     open: Sequence[float]
+    amounts: tuple[float, float] | None = None
+    """If states have amounts, their part in the mean: of the settled, and at least of the open."""
 
     @classmethod
-    def unknown(cls, region_count: int) -> "Masses":
-        return cls([0.0] * region_count, [1.0] + [0.0] * (region_count - 1))
+    def unknown(cls, region_count: int, has_amounts: bool = False) -> "Masses":
+        open_masses = [1.0] + [0.0] * (region_count - 1)
+        return cls([0.0] * region_count, open_masses, (0.0, 0.0) if has_amounts else None)
 
 
 class Proof(NamedTuple):

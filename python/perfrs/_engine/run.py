@@ -47,6 +47,8 @@ class Run:
     """Whether to gather what importance needs."""
     every_threshold: bool = False
     """Whether `rtol` governs the chance of passing each threshold, and not the value."""
+    has_amounts: bool = False
+    """Whether the value is the mean of the states' amounts. `rtol` then governs both."""
     started: float = field(default_factory=time.perf_counter)
 
     allowance: float | None = field(init=False)

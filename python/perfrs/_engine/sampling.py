@@ -9,31 +9,43 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Protocol, Self, TypeVar
 
 from perfrs import _core
 from perfrs._engine import tuning
 from perfrs._engine.remote import GRACE, Rebuildable, in_order
 from perfrs._engine.run import Run
 
+
+class Seen(Protocol):
+    """What samples have shown. Those of one source add up."""
+
+    @property
+    def samples(self) -> int: ...
+    @property
+    def work(self) -> int: ...
+    def __add__(self, other: Self, /) -> Self: ...
+
+
 T = TypeVar("T")
+S = TypeVar("S", bound=Seen)
 Span = tuple[int, int, int]
 """A key for the random numbers, the number of the first sample, and that of the last plus one."""
 
 
 @dataclass(frozen=True)
-class Source(Generic[T]):
+class Source(Generic[T, S]):
     """What samples are drawn from. It can be sent to a worker."""
 
     sampler: Rebuildable[T]
-    observe: Callable[[T, _core.Workers, Span], _core.Observations | None]
+    observe: Callable[[T, _core.Workers, Span], S | None]
     """It gives None if time runs out before the first observation."""
     block_size: int
     """A span starts at a multiple of this."""
     fewest: int
     """The samples that an answer needs at least."""
 
-    def draw(self, workers: _core.Workers, key: int, starts: range) -> Iterator[_core.Observations]:
+    def draw(self, workers: _core.Workers, key: int, starts: range) -> Iterator[S]:
         for start in starts:
             span = (key, start, min(start + starts.step, starts.stop))
             if (seen := self.observe(self.sampler.get(workers), workers, span)) is None:
@@ -41,10 +53,10 @@ class Source(Generic[T]):
             yield seen
 
 
-class Sampling:
-    def __init__(self, run: Run, source: Source[Any], *purpose: object) -> None:
+class Sampling(Generic[S]):
+    def __init__(self, run: Run, source: Source[Any, S], *purpose: object) -> None:
         self.run, self.source, self.purpose = run, source, purpose
-        self.seen: _core.Observations | None = None
+        self.seen: S | None = None
         self.seconds = 0.0
         self._next = 0
         # Workers cannot repeat a set-up that the clock cut short.
@@ -52,7 +64,7 @@ class Sampling:
         self._pilot_work = math.inf
         """Per sample, in the pilot that came before this sampling."""
 
-    def restarted(self) -> "Sampling":
+    def restarted(self) -> "Sampling[S]":
         """Independent of what this one has drawn."""
         fresh = Sampling(self.run, self.source, *self.purpose, "answer")
         fresh._pilot_work = self.work_per_sample
@@ -74,7 +86,7 @@ class Sampling:
 
     def until_precise(
         self,
-        tally_of: Callable[[_core.Observations], _core.Tally],
+        tally_of: Callable[[S], _core.Tally],
         first: float = 0.0,
         is_hopeless: Callable[[], bool] = lambda: False,
     ) -> None:
@@ -93,7 +105,7 @@ class Sampling:
     def draw_up_to(
         self,
         samples: float,
-        tally_of: Callable[[_core.Observations], _core.Tally] | None = None,
+        tally_of: Callable[[S], _core.Tally] | None = None,
         most: float = math.inf,
         remote: bool = True,
     ) -> None:
@@ -112,7 +124,7 @@ class Sampling:
         self._next = _rounded_up(starts.stop, block)
         self.seconds += time.perf_counter() - began
 
-    def _draw(self, starts: range, remote: bool) -> Iterator[_core.Observations]:
+    def _draw(self, starts: range, remote: bool) -> Iterator[S]:
         run, key = self.run, self.run.key(*self.purpose)
         if run.executor is None or not remote:
             yield from self.source.draw(run.workers, key, starts)
@@ -133,7 +145,7 @@ def _rounded_up(samples: float, size: int) -> int:
 
 
 def _task(
-    source: Source[Any], seconds: float | None, key: int, starts: range, stop: int
-) -> list[_core.Observations]:
+    source: Source[Any, S], seconds: float | None, key: int, starts: range, stop: int
+) -> list[S]:
     starts = range(starts.start, min(starts.stop, stop), starts.step)
     return list(source.draw(_core.Workers(1, seconds), key, starts))

@@ -22,7 +22,7 @@ class Strategy:
         self.spent = 0.0
         """The work of set-up so far."""
         self.improvable = False
-        self.masses = Masses.unknown(len(values))
+        self.masses = Masses.unknown(len(values), run.has_amounts)
         self.rough_forecast = math.inf
         """The sampling work that it expects to need, while it has no pilot."""
         self.caution = 1.0
@@ -32,7 +32,7 @@ class Strategy:
         """What its interval rests on, beyond the laws of sampling."""
         self.is_doubted = False
         """Whether the run has not borne that out, so that its samples give no interval."""
-        self.sampling: Sampling | None = None
+        self.sampling: Sampling[_core.Observations] | None = None
         self.outdated: _core.Observations | None = None
         """The pilot from before the last improvement, in case time runs out in the next."""
         self.last: float | None = None
@@ -65,7 +65,7 @@ class Strategy:
         """Samples of what is open now, even if time has run out."""
         return self.seen
 
-    def start_afresh(self) -> Sampling | None:
+    def start_afresh(self) -> Sampling[_core.Observations] | None:
         """Forgets the pilots. Returns sampling that is independent of them, if it has a sampler."""
         self.outdated = None
         if self.sampling is not None:
@@ -82,7 +82,7 @@ class Strategy:
 
     def sample_from(
         self, sampler: _core.Sampler, recipe: Callable[[_core.Workers], _core.Sampler]
-    ) -> Sampling:
+    ) -> Sampling[_core.Observations]:
         self.masses, values = Masses(*sampler.masses()), self.question.values
         if self.run.by_component:
             # The gains vary least if most samples count for nothing.

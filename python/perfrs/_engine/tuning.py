@@ -65,6 +65,8 @@ PART_PREMIUM = 4
 SMALL_TREE, SMALL_NETWORK = 20, 48
 """With no more components than these, the partition has a fair chance of finishing cheaply, and so
 have the exact methods for distance limits."""
+SMALL_TRAFFIC = 16
+"""With no more components than this, routing every state takes about a tenth of a second."""
 HEAD_START = 16
 """Before an exact method runs, sampling gets one part in this of its work, and may well finish."""
 MISPREDICTION = 8

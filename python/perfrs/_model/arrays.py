@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from perfrs import _core
-from perfrs._model.measures import Distance, Measure
+from perfrs._model.measures import Distance, Measure, ShareLost
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.uint32]
@@ -44,6 +44,15 @@ class Arrays:
     @property
     def is_distance(self) -> bool:
         return isinstance(self.measure, Distance)
+
+    @property
+    def traffic(self) -> ShareLost | None:
+        return self.measure if isinstance(self.measure, ShareLost) else None
+
+    @property
+    def has_amounts(self) -> bool:
+        """Whether the value is the mean of the states' own amounts, and not of their regions'."""
+        return self.traffic is not None and self.traffic.has_amounts
 
     @property
     def changing(self) -> NDArray[np.bool_]:

@@ -49,6 +49,10 @@ class Extension:
     """By offer."""
     new_groups: list[Record]
     """The arguments of the risk groups that only new links are in. They follow the others."""
+    capacities: list[dict[int, float]]
+    """By offer, the links that it widens."""
+    new_rows: list[Record]
+    """The attributes of the new links."""
 
     def with_all_taken(self) -> Arrays:
         """Where several offers change one component, the lowest failure probability holds."""
@@ -59,7 +63,13 @@ class Extension:
             failure[grade.component], reliability[grade.component] = grade.chance
             times[grade.component] = grade.hours
         known = None if np.isnan(times).all() else times
-        return replace(self.arrays, failure=failure, reliability=reliability, repair_time=known)
+        taken = replace(self.arrays, failure=failure, reliability=reliability, repair_time=known)
+        if taken.traffic is None:
+            return taken
+        capacities = taken.traffic.capacities.copy()
+        for link, capacity in (entry for offer in self.capacities for entry in offer.items()):
+            capacities[link] = max(capacities[link], capacity)
+        return replace(taken, measure=replace(taken.traffic, capacities=capacities))
 
 
 def _times_of(arrays: Arrays) -> Floats:
@@ -133,6 +143,9 @@ def extend(setting: Setting, arrays: Arrays, offers: Sequence[Changes]) -> Exten
         reliability=widened(arrays.reliability, [_ABSENT[1]] * len(built), 1.0, ups, "reliability"),
         repair_time=None if np.isnan(times).all() else times,
     )
+    if traffic := arrays.traffic:
+        capacities = np.append(traffic.capacities, [link.capacity for link in built])
+        extended = replace(extended, measure=replace(traffic, capacities=capacities))
     numbers = itertools.count(old_links)
 
     def grade_now(part: Part) -> Grade:
@@ -144,7 +157,8 @@ def extend(setting: Setting, arrays: Arrays, offers: Sequence[Changes]) -> Exten
     grades = _grades(offers, grade_now)
     for own, offer in zip(grades, offers, strict=True):
         own += [Grade(next(numbers), link.chance, link.repair_time) for link in offer.new_links]
-    return Extension(wider, extended, grades, new_groups)
+    rows = [row for offer in offers for row in offer.new_rows]
+    return Extension(wider, extended, grades, new_groups, [o.capacities for o in offers], rows)
 
 
 def _grades(offers: Sequence[Changes], grade_now: Callable[[Part], Grade]) -> list[list[Grade]]:

@@ -6,13 +6,14 @@
 import math
 
 from perfrs._checks.numbers import probability_pair
-from perfrs._checks.wording import shown
-from perfrs._model import units
+from perfrs._checks.wording import notify, shown
+from perfrs._model import capacities, units
 from perfrs._model.arrays import Floats
 from perfrs._model.chances import Chance, failure_first
 from perfrs._model.columns import Role, role_of
 from perfrs._model.conventions import Conventions
 from perfrs._model.derivations import great_circle, share_down
+from perfrs._model.measures import ShareLost
 from perfrs._model.row import Row
 from perfrs._model.units import HOURS_PER_YEAR, LENGTH, RATE, TIME, Kind
 from perfrs.errors import InputError
@@ -83,6 +84,33 @@ def length(row: Row, name: str, conventions: Conventions, places: Floats) -> flo
     if unit in LENGTH.sizes and role_of(name) == "km":
         return _km(row, name, conventions, places, None) / LENGTH.sizes[unit]
     raise _lacking(row, name)
+
+
+def capacity(row: Row, traffic: ShareLost | None) -> float:
+    if traffic is None:
+        return math.inf
+    usual = traffic.new_capacity
+    named = row.column(usual, None) if isinstance(usual, str) else None
+    if name := named or next(iter(capacities.capacity_columns(list(row.record))), None):
+        row.used.add(name)
+        unit = capacities.unit_of_column(name, row.record)
+        return in_unit(row.record[name], unit, traffic, f"The {shown(name)} of {row.noun}")
+    if isinstance(usual, float):
+        return usual
+    raise _lacking(row, usual or "capacity")
+
+
+def in_unit(given: object, unit: str, traffic: ShareLost, what: str) -> float:
+    """A capacity in the traffic's unit. `unit` is for one that states none."""
+    if given == math.inf:
+        return math.inf
+    number, unit = units.number_and_unit(given, units.BIT_RATE, unit, what)
+    if unit and not traffic.unit:
+        notify(
+            f"An offer's capacity is in {capacities.unit_name(unit)}, and the network's state no "
+            "unit. They were taken to be in the same."
+        )
+    return number * capacities.factor_between(unit, traffic.unit, f"{what} is", "the network's are")
 
 
 def _km(row: Row, name: str, conventions: Conventions, places: Floats, aim: str | None) -> float:

@@ -15,6 +15,7 @@ from perfrs._model.chances import Chance
 from perfrs._model.columns import id_column, role_of, stem_of
 from perfrs._model.conventions import Conventions
 from perfrs._model.coordinates import Position
+from perfrs._model.measures import ShareLost
 from perfrs._model.records import ByRow, Record
 from perfrs._model.risk_column import folded, group_names
 from perfrs._model.row import Row
@@ -60,14 +61,15 @@ class Offer(Stored):
     repair_time: dict[Hashable, float]
     node_repair_time: dict[Hashable, float]
     group_repair_time: dict[Hashable, float]
+    capacity: dict[Hashable, SupportsFloat | str]
     _origin: Origin | None = None
     _is_suggested: bool = False
     """Whether its links are straight lines on the map, at a price per kilometre."""
 
-    _format_version = 2
+    _format_version = 3
 
     def _restore(self, state: dict[str, Any], version: int) -> None:
-        vars(self).update({times: {} for _, times in CHANGES.values()} | state)
+        vars(self).update({times: {} for _, times in CHANGES.values()} | {"capacity": {}} | state)
 
 
 def with_origin(offer: AnyOffer, origin: Origin) -> AnyOffer:
@@ -120,6 +122,7 @@ class NewLink(NamedTuple):
     repair_time: float
     id: object
     groups: tuple[str, ...]
+    capacity: float
 
 
 Part = tuple[str, Hashable]
@@ -135,6 +138,10 @@ class Changes:
     chances: dict[Part, Chance] = field(default_factory=dict)
     hours: dict[Part, float] = field(default_factory=dict)
     """The new repair times."""
+    capacities: dict[int, float] = field(default_factory=dict)
+    """By link."""
+    new_rows: list[Record] = field(default_factory=list)
+    """The attributes of the new links."""
 
 
 @dataclass(frozen=True)
@@ -146,10 +153,13 @@ class Setting:
     length: str | None
     positions: Sequence[Position | None]
     conventions: Conventions
+    traffic: ShareLost | None
 
     def changes(self, offer: Offer) -> Changes:
         with errors_prefixed(f"In upgrade {shown(offer.name)}"):
-            found = Changes(offer.name, self._new_links(offer))
+            built = self._new_links(offer)
+            found = Changes(offer.name, [link for link, _ in built], capacities=self._wider(offer))
+            found.new_rows = [row for _, row in built]
             ends = (end for link in found.new_links for end in link.ends)
             new_nodes = [end for end in ends if end not in self.topology.index_of_key]
             for kind, (failures, times) in CHANGES.items():
@@ -167,6 +177,23 @@ class Setting:
                         "reads one from every node. Give it in the upgrade's node_failure."
                     )
             return found
+
+    def _wider(self, offer: Offer) -> dict[int, float]:
+        if self.traffic is None:
+            if offer.capacity:
+                notify("An upgrade's capacity changes nothing here. Only a Traffic has capacities.")
+            return {}
+        found: dict[int, float] = {}
+        for name, given in offer.capacity.items():
+            new = new_links.in_unit(given, "", self.traffic, f"The capacity of link {shown(name)}")
+            for link in self.topology.link_indices(name):
+                if new < (old := self.traffic.capacities[link]) * (1 - 1e-9):
+                    raise InputError(
+                        f"The new capacity of link {self.topology.describe_link(link)} is {new:g}, "
+                        f"below its present {old:g}. Give all that it will have, not what is added."
+                    )
+                found[link] = max(new, float(old), found.get(link, new))
+        return found
 
     def _parts(self, kind: str, name: Hashable, new_nodes: Sequence[Hashable]) -> list[Part]:
         topology = self.topology
@@ -202,11 +229,14 @@ class Setting:
         index = self.topology.find_node(name)
         return name if index is None else self.topology.nodes[index]
 
-    def _new_links(self, offer: Offer) -> list[NewLink]:
+    def _new_links(self, offer: Offer) -> list[tuple[NewLink, Record]]:
         rows = [
             Row(given, f"link {shown((u, v))}", self.conventions.units) for u, v, given in offer.add
         ]
-        links = [self._new_link(u, v, row) for (u, v, _), row in zip(offer.add, rows, strict=True)]
+        links = [
+            (self._new_link(u, v, row), row.record)
+            for (u, v, _), row in zip(offer.add, rows, strict=True)
+        ]
         if (origin := vars(offer).get("_origin")) is None:
             return links
         for row in rows:
@@ -234,6 +264,7 @@ class Setting:
             new_links.repair_time(row, conventions),
             row.record[id_name] if id_name else None,
             tuple(dict.fromkeys(self._groups_of(row))),
+            new_links.capacity(row, self.traffic),
         )
 
     def _groups_of(self, row: Row) -> Iterator[str]:
@@ -266,11 +297,13 @@ class Setting:
         return name
 
 
-def _without_opposites(links: list[NewLink], file: str) -> list[NewLink]:
+def _without_opposites(
+    links: list[tuple[NewLink, Record]], file: str
+) -> list[tuple[NewLink, Record]]:
     """As in a network's own table, two rows that differ only in direction are one link."""
-    kept: list[NewLink] = []
+    kept = []
     unpaired: dict[tuple[Hashable, ...], list[NewLink]] = {}
-    for link in links:
+    for link, row in links:
         opposites = unpaired.get((*link.ends[::-1], repr(link.id)))
         # They are compared as text, since a repair time that is NaN equals nothing.
         is_one = bool(opposites) and repr(opposites and opposites[0][1:]) == repr(link[1:])
@@ -283,5 +316,5 @@ def _without_opposites(links: list[NewLink], file: str) -> list[NewLink]:
             )
         else:
             unpaired.setdefault((*link.ends, repr(link.id)), []).append(link)
-        kept += [] if is_one else [link]
+        kept += [] if is_one else [(link, row)]
     return kept

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
-from perfrs._checks.numbers import finite, plain, real, sequence
+from perfrs._checks.numbers import finite, parse_number, plain, real, sequence
 from perfrs._checks.wording import counted, listed_values, shown
 from perfrs.errors import InputError
 
@@ -34,6 +34,33 @@ def checked_thresholds(given: object) -> tuple[float, ...]:
                 f"thresholds must be sorted and strictly increasing, but {_number(low)} {problem}."
             )
     return tuple(map(abs, thresholds))
+
+
+def checked_shares(given: object) -> tuple[float, ...]:
+    """Thresholds on the share of the traffic that is lost."""
+    given = [given] if isinstance(given, str) or not isinstance(plain(given), Iterable) else given
+    items = _ordered(given, "thresholds", "[0, 0.01]")
+    numbers = [parse_number(item) if isinstance(item, str) else None for item in items]
+    shares = [
+        real(item if number is None else number, "Each of the thresholds")
+        for item, number in zip(items, numbers, strict=True)
+    ]
+    if not shares or not all(0 <= share < 1 for share in shares):
+        raise InputError(
+            f"thresholds is {shown(list(items))}, but for traffic they are shares lost, from 0 to "
+            "below 1. Give at least one, such as 0 or 0.01 for 1%."
+        )
+    return checked_thresholds(shares)
+
+
+def names_of_losses(thresholds: Sequence[float]) -> tuple[str, ...]:
+    texts = [f"{100 * share:.12g}%" for share in thresholds]
+    middle = (
+        f"{low} to {high}".replace("0% to", "up to", low == "0%") for low, high in pairwise(texts)
+    )
+    first = f"up to {texts[0]}" if thresholds[0] else "nothing"
+    last = f"over {texts[-1]}" if thresholds[-1] else "some traffic"
+    return tuple(f"{words} lost" for words in (first, *middle, last))
 
 
 def checked_values(given: object, names: Sequence[str]) -> tuple[float, ...]:

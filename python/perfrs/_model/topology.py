@@ -201,12 +201,15 @@ class Topology:
             raise self._ambiguous(name, found)
         return found[0]
 
+    def links_joining(self, tail: int, head: int) -> list[int]:
+        return self._links_by_ends.get(self._pair(tail, head), [])
+
     def _links_between(self, name: tuple[object, ...]) -> list[int]:
         try:
             tail, head = self._known_node(name[0], "node"), self._known_node(name[1], "node")
         except InputError as error:
             raise InputError(f"There is no link {shown(name)}. {error}") from None
-        found = self._links_by_ends.get(self._pair(tail, head), [])
+        found = self.links_joining(tail, head)
         if not found:
             reverse = self._pair(head, tail) in self._links_by_ends
             hint = " It is directed, and has one the other way round." if reverse else ""

@@ -13,7 +13,7 @@ from perfrs._display.table import Column, Row, Table, attributes
 from perfrs._display.worth import SECONDS_PER_YEAR
 from perfrs._model.estimate import Estimate
 from perfrs.result import Result, region_estimates, value_estimate
-from perfrs.scenario import Scenario
+from perfrs.scenario import Scenario, arrays_of
 
 if TYPE_CHECKING:
     from perfrs.analysis.time.breaches import Breaches
@@ -24,6 +24,10 @@ R = TypeVar("R")
 PROVENANCE = ("exact", "converged", "samples", "seed")
 """The attributes that say in JSON what `spells_obtained` says in words."""
 _MOST_PERCENT_DIGITS = 16
+
+
+def value_name(scenario: Scenario | None) -> str:
+    return "Share lost" if scenario and arrays_of(scenario).traffic else "Expected value"
 
 
 def value(result: Result) -> str:
@@ -129,6 +133,7 @@ def assumptions(results: Sequence[Result]) -> list[str]:
 def region_table(scenario: Scenario, result: Result) -> Table[int]:
     """A line per region. Intervals are left out if the result is exact."""
     names, values, regions = scenario.region_names, scenario.values, region_estimates(result)
+    has_values = bool(result.values)
     intervals, expected = result.probability_intervals(), result.confidence_interval()
 
     def row(at: int) -> Row:
@@ -137,7 +142,7 @@ def region_table(scenario: Scenario, result: Result) -> Table[int]:
             "probability": regions[at].value,
             "standard_error": regions[at].standard_error,
             **intervals[at]._asdict(),
-            "region_value": values[at],
+            **({"region_value": values[at]} if has_values else {}),
             "expected_value": result.value,
             "expected_low": expected.low,
             "expected_high": expected.high,
@@ -149,12 +154,14 @@ def region_table(scenario: Scenario, result: Result) -> Table[int]:
         Column("Probability", lambda at: digits.point(regions[at], digits.for_region(at))),
         Column("95% interval", lambda at: digits.interval(regions[at]), shown=not result.exact),
         Column("Time a year", lambda at: time_a_year(regions[at], digits.for_region(at)), "right"),
-        Column("Value", lambda at: digits.rounded(values[at], 15), "right"),
+        Column("Value", lambda at: digits.rounded(values[at], 15), "right", shown=has_values),
     ]
     return Table(range(len(regions)), columns, row)
 
 
-def result_columns(result_of: Callable[[R], Result]) -> list[Column[R]]:
+def result_columns(
+    result_of: Callable[[R], Result], scenario: Scenario | None = None
+) -> list[Column[R]]:
     """For records that each have a result. Intervals are left out if all are exact."""
 
     def interval(record: R) -> str:
@@ -171,7 +178,7 @@ def result_columns(result_of: Callable[[R], Result]) -> list[Column[R]]:
         return -down(record).value
 
     return [
-        Column("Expected value", lambda r: value(result_of(r)), order=mean),
+        Column(value_name(scenario), lambda r: value(result_of(r)), order=mean),
         Column("95% interval", interval, order=mean, shown=lambda r: not result_of(r).exact),
         Column("Availability", lambda r: availability(result_of(r)), order=up),
         Column("Nines", lambda r: nines(result_of(r)), "right", up),
@@ -195,6 +202,8 @@ def meaning_of_downtime(scenario: Scenario) -> list[str]:
 
 def who_counts(scenario: Scenario, weights: Mapping[Any, float] | None) -> str:
     """Empty for a single service, where there is no doubt."""
+    if arrays_of(scenario).traffic:
+        return ""
     count = sum(map(bool, weights.values())) if weights else len(scenario.terminals)
     if weights:
         noun = counted(count, "site" if scenario.gateways else "pair")

@@ -1,4 +1,4 @@
-"""One result for each uniform link probability.
+"""One result for each uniform link probability, or for each growth in demand.
 
 The reductions, a frontier sweep and the partition's cells hold whatever the probabilities are. So
 they are made once, for a few points across the range, and every point starts from them.
@@ -7,7 +7,7 @@ they are made once, for a few points across the range, and every point starts fr
 from collections.abc import Iterable, Sequence
 from functools import partial
 
-from perfrs._checks.numbers import probability_pair, sequence
+from perfrs._checks.numbers import positive, probability_pair, sequence
 from perfrs._display import digits
 from perfrs._display.answers import Records
 from perfrs._display.table import Column, Row, Table
@@ -15,7 +15,7 @@ from perfrs._engine.run import Run
 from perfrs._engine.scheduler import Scheduler
 from perfrs._engine.session import Job, Method, Session
 from perfrs.analysis import summary
-from perfrs.analysis.variants import with_chance
+from perfrs.analysis.variants import with_arrays, with_chance
 from perfrs.errors import InputError
 from perfrs.methods.answer import answer, entry_of, result_of, solve, start
 from perfrs.methods.options import with_half_the_memory
@@ -24,12 +24,19 @@ from perfrs.methods.solve import Solver
 from perfrs.result import Result
 from perfrs.scenario import Scenario, arrays_of
 
+_FACTORS = (1e-9, 1e9)
+"""A growth outside this range is a mistake, and could overflow."""
 _Outcome = tuple[float, float] | None
 """The probabilities of connected and cut off, if they are known."""
 
 
 class Sweep(Records[Result]):
-    """The results in the order asked. `failure` and `reliability` hold their probabilities."""
+    """The results in the order asked. `failure` and `reliability` hold their probabilities.
+
+    In a sweep over demand those are empty, and `growth` holds the factors.
+    """
+
+    growth: tuple[float, ...] = ()
 
     def __init__(
         self, scenario: Scenario, results: Iterable[Result], chances: Sequence[tuple[float, float]]
@@ -40,15 +47,24 @@ class Sweep(Records[Result]):
 
     def _table(self, by_failure: bool = True) -> Table[int]:
         def point(at: int) -> str:
+            if self.growth:
+                return f"x {digits.rounded(self.growth[at])}"
             pair = self.failure[at], self.reliability[at]
             return digits.probability_given(*(pair if by_failure else pair[::-1]), 8)
 
         def row(at: int) -> Row:
-            asked = {"failure": self.failure[at], "reliability": self.reliability[at]}
-            return asked | summary.result_row(self[at], self.scenario)
+            return self._point(at) | summary.result_row(self[at], self.scenario)
 
-        first = Column("Link failure" if by_failure else "Link reliability", point)
-        return Table(range(len(self)), [first, *summary.result_columns(lambda at: self[at])], row)
+        heading = "Link failure" if by_failure else "Link reliability"
+        columns: list[Column[int]] = summary.result_columns(lambda at: self[at], self.scenario)
+        first = Column("Demand" if self.growth else heading, point)
+        return Table(range(len(self)), [first, *columns], row)
+
+    def _point(self, at: int) -> Row:
+        """What was asked there."""
+        if self.growth:
+            return {"growth": self.growth[at]}
+        return {"failure": self.failure[at], "reliability": self.reliability[at]}
 
 
 def run(
@@ -56,9 +72,15 @@ def run(
     scenario: Scenario,
     failure: Iterable[float] | None,
     reliability: Iterable[float] | None,
+    growth: Iterable[float] | None,
 ) -> Sweep:
-    if (failure is None) == (reliability is None):
-        raise InputError("sweep takes exactly one of failure=[...] and reliability=[...]")
+    if sum(each is not None for each in (failure, reliability, growth)) != 1:
+        raise InputError(
+            "sweep takes exactly one of failure=[...] and reliability=[...], or for traffic "
+            "growth=[...]"
+        )
+    if growth is not None:
+        return _over_growth(session, scenario, growth)
     name, given = ("failure", failure) if reliability is None else ("reliability", reliability)
     numbers = sequence(given, name, "[0.001, 0.01]")
     if not numbers:
@@ -76,6 +98,22 @@ def run(
         jobs |= zip(uncertain, shared, strict=True)
     results = dict(zip(jobs, session.run_all(list(jobs.values())), strict=True))
     return Sweep(scenario, (results[chance] for chance in chances), chances)
+
+
+def _over_growth(session: Session, scenario: Scenario, growth: Iterable[float]) -> Sweep:
+    if (traffic := arrays_of(scenario).traffic) is None:
+        raise InputError("growth is for demands; give a Traffic(scenario, demands, capacity=...)")
+    given = sequence(growth, "growth", "[1, 1.5, 2]")
+    factors = tuple(positive(each, "Each factor of growth") for each in given)
+    if not factors or not all(_FACTORS[0] < factor < _FACTORS[1] for factor in factors):
+        raise InputError(
+            f"growth is {list(factors)}; give factors such as 1.5 for half as much again"
+        )
+    points = (with_arrays(scenario, measure=traffic.grown(factor)) for factor in factors)
+    results = session.run_all([partial(answer, session.method, point) for point in points])
+    found = Sweep(scenario, results, [])
+    found.growth = factors
+    return found
 
 
 def _sharing_jobs(session: Session, method: Method, points: list[Scenario]) -> list[Job]:

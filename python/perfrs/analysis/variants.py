@@ -36,6 +36,8 @@ def with_arrays(scenario: Scenario, **changes: Any) -> Scenario:
 def beyond(scenario: Scenario, threshold: float) -> Scenario:
     """With that one threshold, so that the value is the probability of being beyond it."""
     variant = with_arrays(scenario, thresholds=(threshold,))
+    if traffic := arrays_of(scenario).traffic:
+        variant = with_arrays(variant, measure=replace(traffic, has_amounts=False))
     vars(variant).update(
         thresholds=(threshold,), values=(0.0, 1.0), region_names=("within", "beyond")
     )

@@ -46,6 +46,7 @@ def settings_of(method: Method) -> Method:
 
 def start(solver: Solver) -> Scheduler | Solution:
     solver.run.every_threshold = len(solver.values) > 2 and not values_given(solver.scenario)
+    solver.run.has_amounts = solver.arrays.has_amounts
     begin = entry_of(solver.method).start
     assert begin is not None, "users cannot name the others"
     return begin(solver)
@@ -84,7 +85,7 @@ def result_of(solution: Solution, solver: Solver) -> Result:
         seconds=seconds,
         setup_seconds=max(seconds - solution.sampling_seconds, 0.0),
         thresholds=solver.arrays.thresholds,
-        values=tuple(solver.values),
+        values=() if solver.arrays.has_amounts else tuple(solver.values),
         _value=estimates[0],
         _regions=tuple(estimates[1:]),
         assumption=" ".join(filter(None, notes)) or None,

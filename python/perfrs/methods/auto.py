@@ -26,7 +26,11 @@ def start(solver: Solver) -> Scheduler | Solution:
     if solver.outcome is not None and is_whole_answer:
         return solver.settled(solver.outcome, "frontier")
     possible = solver.possible()
-    return solver.certain(possible[0], "partition") if len(possible) == 1 else AutoScheduler(solver)
+    return (
+        solver.certain(possible[0], "partition")
+        if solver.is_certain(possible)
+        else AutoScheduler(solver)
+    )
 
 
 class AutoScheduler(Scheduler):
@@ -40,7 +44,9 @@ class AutoScheduler(Scheduler):
         self._plans: list[_core.ExactPlan] | None = [] if self.run.by_component else None
         self.cut_off = solver.cut_off
         count = solver.reduced().component_count
-        if self.tree.sampling is None and count <= tuning.SMALL_TREE:
+        if self.run.has_amounts and solver.arrays.changing.sum() <= tuning.SMALL_TRAFFIC:
+            self.tree.improve(math.inf, pilot=0)
+        elif self.tree.sampling is None and count <= tuning.SMALL_TREE:
             self.tree.improve(tuning.CHEAP / 4, pilot=0)
         if not self.tally(self.tree).exact:
             if solver.warm_start is None and count <= tuning.SMALL_NETWORK:

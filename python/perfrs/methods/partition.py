@@ -38,6 +38,11 @@ class History:
                 cells.grow(workers, *step)
         return reduced, cells
 
+    def sampler(self, workers: _core.Workers) -> _core.Sampler:
+        sampler = self.replay(workers)[1].sampler(workers)
+        assert sampler is not None, "a rebuild has no deadline"
+        return sampler
+
 
 @dataclass(frozen=True)
 class WarmStart:
@@ -46,12 +51,6 @@ class WarmStart:
     built: Rebuildable[tuple[_core.Reduced, _core.Partition]]
     history: History
     spent: float
-
-
-def _rebuild_sampler(history: History, workers: _core.Workers) -> _core.Sampler:
-    sampler = history.replay(workers)[1].sampler(workers)
-    assert sampler is not None, "a rebuild has no deadline"
-    return sampler
 
 
 class PartitionStrategy(Strategy):
@@ -97,7 +96,7 @@ class PartitionStrategy(Strategy):
     def settled_slopes(self, weights: Sequence[float]) -> list[float] | None:
         return self.cells.derivatives(self.run.workers.renewed(None), list(weights))
 
-    def start_afresh(self) -> Sampling | None:
+    def start_afresh(self) -> Sampling[_core.Observations] | None:
         if self.sampling is None:
             # Time ran out while the tree grew, before it had a sampler.
             self.pilot(None)
@@ -113,7 +112,7 @@ class PartitionStrategy(Strategy):
     def pilot(self, work: float | None) -> None:
         sampler = self.cells.sampler(self.run.workers)
         if sampler is not None:
-            sampling = self.sample_from(sampler, partial(_rebuild_sampler, self.history))
+            sampling = self.sample_from(sampler, self.history.sampler)
             if work is not None and any(self.masses.open):
                 self.spent += sampling.pilot(work)
 

@@ -84,6 +84,8 @@ class RareStrategy(Strategy):
         if self.arrays.failure.sum() > 0.5:
             self._reference = min(self.likeliest_region(reduced.crude_sampler()), end)
         thresholds = [k for k in possible[:-1] if k < end]
+        # With amounts, one more side gives the value: that of any amount above the intact one.
+        thresholds += [len(solver.values) - 1] * run.has_amounts
         self._most_bytes = min(tuning.LIST_BYTES, solver.max_memory / 4) / max(len(thresholds), 1)
         sides = (_Side(k, k < self._reference, run.key("sets", k)) for k in thresholds)
         self._events = {side: side.event(run.workers, reduced) for side in sides}
@@ -98,7 +100,8 @@ class RareStrategy(Strategy):
             side.steps.append(step)
             self.spent += max(event.work - before, tuning.FIRST_STEP)
         pairs = self._events.items()
-        self.proofs = tuple(Proof(s.threshold, s.within, *event.bounds) for s, event in pairs)
+        proofs = (Proof(side.threshold, side.within, *event.bounds) for side, event in pairs)
+        self.proofs = tuple(p for p in proofs if p.threshold < len(self.question.values) - 1)
         samplers = {side.threshold: event.sampler for side, event in pairs if event.sampler}
         if len(samplers) == len(pairs):
             self._pilot(samplers)
@@ -115,8 +118,10 @@ class RareStrategy(Strategy):
 
     def _error(self, tally: _core.Tally, threshold: int) -> float:
         """What one threshold adds to the error that the tolerance is for."""
-        estimate, values = tally.estimate(self.question.passing(threshold)), self.question.values
-        if self.run.every_threshold:
+        values = self.question.values
+        is_amount = threshold == len(values) - 1
+        estimate = tally.estimate(0 if is_amount else self.question.passing(threshold))
+        if self.run.every_threshold or self.run.has_amounts:
             return estimate.half_width() / max(abs(estimate.offset), sys.float_info.min)
         return estimate.half_width() * abs(values[threshold + 1] - values[threshold])
 
@@ -149,12 +154,16 @@ def _open_thresholds(solver: Solver) -> int:
 
 def start(name: str, solver: Solver) -> Scheduler | Solution:
     if not solver.reduced().is_monotone:
-        raise InputError(f"{name!r} needs a measure that no failure improves; use 'auto'")
+        raise InputError(
+            f"{name!r} needs a measure that no failure improves, and under shortest paths one can "
+            "cure an overload; use 'auto'"
+        )
     return solver.schedule(name, partial(RareStrategy, name, solver))
 
 
 def join_auto(solver: Solver, lead: _core.Tally) -> Strategy | None:
-    if solver.possible().start >= _open_thresholds(solver) or not solver.reduced().is_monotone:
+    is_open = solver.possible().start < _open_thresholds(solver) or solver.run.has_amounts
+    if not (is_open and solver.reduced().is_monotone):
         return None
     strategy = RareStrategy("cutsets", solver)
     strategy.improve(0)

@@ -73,9 +73,14 @@ class Solver:
     def possible(self) -> range:
         return possible_regions(self.reduced().region_range, self.values)
 
+    def is_certain(self, possible: range) -> bool:
+        """One region settles the value, unless amounts can differ within it."""
+        is_nothing = possible.stop == 1 and self.arrays.thresholds[0] == 0
+        return len(possible) == 1 and (is_nothing or not self.arrays.has_amounts)
+
     def schedule(self, name: str, strategy: Callable[[], Strategy]) -> Scheduler | Solution:
         """Runs one strategy on the reduced network, unless only one region is possible."""
-        if len(self.possible()) == 1:
+        if self.is_certain(self.possible()):
             return self.certain(self.possible()[0], name)
         return Scheduler(self.run, strategy())
 
@@ -85,7 +90,7 @@ class Solver:
         """For a method that has nothing left to decide. Its `recipe` must be picklable."""
         sampler = recipe(self.run.workers)
         possible = possible_regions(sampler.region_range(self.run.workers), self.values)
-        if len(possible) == 1:
+        if self.is_certain(possible):
             return self.certain(possible[0], name)
         strategy = Strategy(name, self.run, self.values, possible)
         strategy.sample_from(sampler, recipe)

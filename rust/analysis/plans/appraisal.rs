@@ -1,6 +1,6 @@
 //! What single offers are worth beside a choice: exactly if that is cheap, and else from samples.
 
-use super::comparison::Comparer;
+use super::judge::Judge;
 use super::offers::Offers;
 use super::valuer::{Bounds, Valuer};
 use crate::control::Control;
@@ -11,20 +11,20 @@ const UNEVENNESS: f64 = 3.0;
 /// For each offer that is `asked` about, the value of `choice` without it less the value with it, and
 /// the standard error of that. An offer that time did not reach has NaN for both.
 pub fn appraise(
-    comparer: &mut Comparer,
+    judge: &mut dyn Judge,
     choice: &[u32],
     asked: &[u32],
     exact_work: f64,
     control: &Control,
 ) -> Vec<(f64, f64)> {
-    let offers = comparer.offers.clone();
+    let offers = judge.shared().offers.clone();
     let each = UNEVENNESS * exact_work / (offers.costs.len() + 1) as f64;
     let mut gains = exact_gains(&offers, choice, asked, (exact_work, each), control);
     let left = &asked[gains.len()..];
     let added: Vec<u32> = left.iter().copied().filter(|offer| !choice.contains(offer)).collect();
     let mut sampled = |choice: &[u32], added: &[u32]| {
         let is_wanted = !added.is_empty() && !control.stopped();
-        let found = is_wanted.then(|| comparer.gains_beside(choice, added, control));
+        let found = is_wanted.then(|| judge.gains_beside(choice, added, control));
         found.filter(|_| !control.stopped()).unwrap_or_default().into_iter()
     };
     let mut of_added = sampled(choice, &added);
@@ -48,9 +48,7 @@ fn exact_gains(
 ) -> Vec<(f64, f64)> {
     let mut valuer = Valuer::new(offers, 0.0, work, control);
     let mut value = |choice: &[u32]| {
-        valuer
-            .bounds(&offers.chances(choice), 0.0, each, Bounds::are_tight)
-            .filter(|b| b.are_tight())
+        valuer.bounds(choice, &[], 0.0, each, Bounds::are_tight).filter(|b| b.are_tight())
     };
     let Some(own) = value(choice) else { return Vec::new() };
     let gains = asked.iter().map_while(|&offer| {

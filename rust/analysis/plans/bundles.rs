@@ -17,8 +17,6 @@ use crate::kernel::{LANES, Lanes, Stream};
 
 /// Each batch has its own order of the offers, and so finds other bundles.
 const BATCHES: usize = 2;
-/// The bundles that rescued most for their cost go on to be weighed like single offers.
-const MOST_BUNDLES: usize = 64;
 
 /// Bundles of the `open` offers to add to `choice`, each within `room`; and the work done.
 pub fn bundles(
@@ -54,16 +52,11 @@ pub fn bundles(
     let (mut worth, mut work) = (BTreeMap::<Vec<u32>, f64>::new(), 0.0);
     for ((step, batch), (lanes, done)) in batches.iter().zip(found.collect::<Vec<_>>()) {
         for bundle in lanes {
-            if bundle.len() > 1 && Offers::is_within(offers.cost(&bundle), room) {
-                *worth.entry(bundle).or_default() += step.rise * batch.probability;
-            }
+            *worth.entry(bundle).or_default() += step.rise * batch.probability;
         }
         work += done;
     }
-    let mut ranked: Vec<_> =
-        worth.into_iter().map(|(bundle, worth)| (worth / offers.cost(&bundle), bundle)).collect();
-    ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
-    (ranked.into_iter().take(MOST_BUNDLES).map(|(_, bundle)| bundle).collect(), work)
+    (offers.worthiest(worth, room), work)
 }
 
 /// Per lane, the offers that it cannot do without. `taken` has the lanes that each starts in.

@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use rand::{Rng, SeedableRng};
-use rand_xoshiro::Xoshiro256PlusPlus;
+use rand::Rng;
 use rustc_hash::FxHashSet;
 
 use super::bundles::bundles;
 use super::exact::ExactValues;
-use super::offers::{Grading, Objective, Offers, sorted};
+use super::judge::{CLEAR_LEAD, Candidate, Judge, ROUNDING, Shared};
+use super::offers::{Grading, Objective, sorted};
 use super::sample::{Gains, Sample, ValueStep};
 use crate::control::Control;
 use crate::costs::plans::MOST_HALVING_WORK;
@@ -23,41 +23,17 @@ const HALVING_CUT: usize = 4;
 const COMPARISON_BATCHES: [usize; 4] = [6, 18, 54, 108];
 /// The batches behind a gain that is reported. A gain of 1% of the value is then good to a tenth.
 const APPRAISAL_BATCHES: usize = 18;
-/// A lead of this many standard errors ends a halving or a comparison early.
-const CLEAR_LEAD: f64 = 4.0;
 /// A sample serves later choices too, until less than this share of its states still fail.
 const LEAST_SURVIVING: f64 = 0.4;
 /// A challenger whose value seems this many times the incumbent's is not worth a sample of its own.
 const HOPELESS: f64 = 1.05;
 /// The rounds of a rough halving or comparison.
 const ROUGH_ROUNDS: usize = 2;
-/// Exact values that differ by less than this share are equal but for rounding.
-const ROUNDING: f64 = 1e-12;
 const MOST_SAMPLES: usize = 32;
 const MOST_KEPT_BYTES: usize = 200 << 20;
 
-/// Some offers to take together, and what their gain is to be divided by.
-pub struct Candidate {
-    pub offers: Vec<u32>,
-    pub price: f64,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Verdict {
-    Loses,
-    /// By a margin that could be chance, or only by costing less.
-    WinsNarrowly,
-    Wins,
-}
-
 pub struct Comparer {
-    pub offers: Arc<Offers>,
-    pub random: Xoshiro256PlusPlus,
-    pub work: f64,
-    /// Whether any sample so far may have missed a kind of failure.
-    pub is_doubted: bool,
-    /// Whether to stop halvings and comparisons early, when a choice within a few percent will do.
-    pub is_rough: bool,
+    shared: Shared,
     source: Choice,
     exact: ExactValues,
     steps: Vec<Arc<ValueStep>>,
@@ -66,7 +42,8 @@ pub struct Comparer {
 }
 
 impl Comparer {
-    pub fn new(offers: Arc<Offers>, source: Choice, seed: u64, control: &Control) -> Self {
+    pub fn new(shared: Shared, source: Choice, control: &Control) -> Self {
+        let offers = &shared.offers;
         let everything: Vec<u32> = offers.all().collect();
         let chances = offers.best_chances(&[], &everything);
         let system = offers.system.repriced(&chances);
@@ -88,43 +65,18 @@ impl Comparer {
             let step = ValueStep { threshold, rise, system, services };
             (!step.services.is_empty()).then(|| Arc::new(step))
         });
-        let (steps, random) = (steps.collect(), Xoshiro256PlusPlus::seed_from_u64(seed));
-        let (exact, samples) = (ExactValues::default(), Vec::new());
-        let (is_doubted, is_rough) = (false, false);
-        Self { offers, random, work: 0.0, is_doubted, is_rough, source, exact, steps, samples }
+        let steps = steps.collect();
+        Self { shared, source, exact: ExactValues::default(), steps, samples: Vec::new() }
     }
 
     fn rounds(&self, batches: [usize; 4]) -> impl Iterator<Item = usize> + use<> {
-        batches.into_iter().take(if self.is_rough { ROUGH_ROUNDS } else { batches.len() })
+        batches.into_iter().take(if self.shared.is_rough { ROUGH_ROUNDS } else { batches.len() })
     }
 
     /// With the charge for its cost.
     fn exact_value(&mut self, choice: &[u32], control: &Control) -> Option<f64> {
-        let value = self.exact.of(&self.offers, choice, &mut self.work, control)?;
-        Some(value + self.offers.charge(choice))
-    }
-
-    /// Puts the sample of this choice in use.
-    pub fn sample_at(&mut self, choice: &[u32], control: &Control) {
-        let choice = sorted(choice);
-        if let Some(place) = self.samples.iter().position(|sample| sample.choice == choice) {
-            return self.samples[place..].rotate_left(1);
-        }
-        let bytes = |samples: &[Sample]| samples.iter().map(Sample::bytes).sum::<usize>();
-        while self.samples.len() >= MOST_SAMPLES || bytes(&self.samples) > MOST_KEPT_BYTES {
-            self.samples.remove(0);
-        }
-        let seed = self.random.next_u64();
-        let (sample, work) =
-            Sample::new(&self.offers, &self.steps, &choice, self.source, seed, control);
-        self.is_doubted |= sample.is_doubted();
-        self.samples.push(sample);
-        self.work += work;
-    }
-
-    /// Samples that were drawn while the work was being stopped mean nothing.
-    pub fn forget(&mut self) {
-        self.samples.clear();
+        let value = self.exact.of(&self.shared.offers, choice, &mut self.shared.work, control)?;
+        Some(value + self.shared.offers.charge(choice))
     }
 
     fn gains(
@@ -135,125 +87,17 @@ impl Comparer {
         control: &Control,
     ) -> Gains {
         let sample = self.samples.last_mut().expect("a sample is in use");
-        self.work += sample.grow(&self.offers, count, control);
-        let gains = sample.gains(&self.offers, choice, rivals, count, control);
-        self.work += gains.work;
+        self.shared.work += sample.grow(&self.shared.offers, count, control);
+        let gains = sample.gains(&self.shared.offers, choice, rivals, count, control);
+        self.shared.work += gains.work;
         gains
-    }
-
-    /// Draws anew if `choice`, which holds the sample's own, has rescued most of the sample in use.
-    /// Says whether it did.
-    pub fn follow(&mut self, choice: &[u32], control: &Control) -> bool {
-        let is_spent =
-            self.gains(choice, &[], HALVING_BATCHES[0], control).surviving < LEAST_SURVIVING;
-        if is_spent {
-            self.sample_at(choice, control);
-        }
-        is_spent
-    }
-
-    pub fn bundles(
-        &mut self,
-        choice: &[u32],
-        open: &[u32],
-        room: f64,
-        control: &Control,
-    ) -> Vec<Vec<u32>> {
-        let sample = self.samples.last_mut().expect("a sample is in use");
-        self.work += sample.grow(&self.offers, HALVING_BATCHES[0], control);
-        let seed = self.random.next_u64();
-        let (found, work) = bundles(&self.offers, sample, choice, open, room, seed, control);
-        self.work += work;
-        found
     }
 
     /// What adding each of the offers to `choice` would rescue, in `count` batches.
     fn rescues(&mut self, choice: &[u32], added: &[u32], count: usize, control: &Control) -> Gains {
-        let grading = self.offers.grading(choice);
-        let rival = |&offer: &u32| self.offers.regraded((choice, &grading), &[offer]);
+        let grading = self.shared.offers.grading(choice);
+        let rival = |&offer: &u32| self.shared.offers.regraded((choice, &grading), &[offer]);
         self.gains(choice, &added.iter().map(rival).collect::<Vec<_>>(), count, control)
-    }
-
-    /// The offers that would gain anything beside `choice`, with a rough figure for how much.
-    pub fn gaining(&mut self, choice: &[u32], control: &Control) -> Vec<(u32, f64)> {
-        let all: Vec<u32> = self.offers.all().collect();
-        let gains = self.rescues(choice, &all, HALVING_BATCHES[0], control).rescued;
-        all.into_iter().zip(gains).filter(|&(_, gain)| gain > 0.0).collect()
-    }
-
-    /// By how much adding each of the offers to `choice` lowers the value, with a standard error.
-    pub fn gains_beside(
-        &mut self,
-        choice: &[u32],
-        added: &[u32],
-        control: &Control,
-    ) -> Vec<(f64, f64)> {
-        self.is_rough = false;
-        self.sample_at(choice, control);
-        let gains = self.rescues(choice, added, APPRAISAL_BATCHES, control);
-        let each = added.iter().zip(&gains.rescued).map(|(&offer, &gain)| {
-            // A sample shows what an offer rescues, but not the failures that it would bring.
-            let (gain, error) = match self.offers.does_harm(offer) {
-                true => self.sampled_lead(&[choice, &[offer]].concat(), choice, 0.0, control),
-                false => (gain, gains.error_of(gain)),
-            };
-            (gain, error.hypot(gains.resolution).hypot(gain * gains.scale_error))
-        });
-        each.collect()
-    }
-
-    /// Roughly, what failures add to the value of `choice`.
-    pub fn loss(&mut self, choice: &[u32], control: &Control) -> f64 {
-        self.sample_at(choice, control);
-        self.gains(choice, &[], HALVING_BATCHES[1], control);
-        self.samples.last().map_or(0.0, Sample::loss)
-    }
-
-    /// The candidate with the most gain for its price, if any gains at all, by successive halving
-    /// (Karnin, Koren and Somekh, 2013): the more promising, the more batches.
-    pub fn best_candidate(
-        &mut self,
-        choice: &[u32],
-        mut field: Vec<Candidate>,
-        control: &Control,
-    ) -> Option<Vec<u32>> {
-        let (grading, before) = (self.offers.grading(choice), self.work);
-        let mut leader = None;
-        for count in self.rounds(HALVING_BATCHES) {
-            let rivals: Vec<_> =
-                field.iter().map(|c| self.offers.regraded((choice, &grading), &c.offers)).collect();
-            let gains = self.gains(choice, &rivals, count, control);
-            if control.stopped() {
-                break;
-            }
-            let scored = field.into_iter().zip(&gains.rescued).map(|(candidate, &gain)| {
-                let net = gain - self.offers.charge(&candidate.offers);
-                (net / candidate.price, gains.error_of(gain) / candidate.price, candidate)
-            });
-            let mut scored: Vec<_> = scored.collect();
-            let gaining = scored.iter().filter(|entry| entry.0 > 0.0);
-            let best = gaining.reduce(|a, b| if b.0 > a.0 { b } else { a });
-            leader = best.map(|(.., candidate)| candidate.offers.clone());
-            if let Some(&(lead, lead_error, _)) = best {
-                scored.retain(|&(score, error, Candidate { price, .. })| {
-                    lead - score
-                        <= CLEAR_LEAD * (lead_error.hypot(error) + gains.resolution / price)
-                });
-                scored.sort_by(|a, b| (b.0 + b.1).total_cmp(&(a.0 + a.1)));
-                scored.truncate((rivals.len() / HALVING_CUT).max(HALVING_CUT));
-            }
-            if (leader.is_some() && scored.len() == 1) || self.work - before > MOST_HALVING_WORK {
-                break;
-            }
-            field = scored.into_iter().map(|(.., candidate)| candidate).collect();
-            if field.len() <= HALVING_CUT
-                && leader.is_some()
-                && let Some((place, score)) = self.exact_leader(choice, &field, control)
-            {
-                return (score > 0.0).then(|| field.swap_remove(place).offers);
-            }
-        }
-        leader
     }
 
     fn exact_leader(
@@ -267,27 +111,6 @@ impl Comparer {
             scores.push((now - self.exact_value(&[choice, offers].concat(), control)?) / price);
         }
         scores.into_iter().enumerate().max_by(|a, b| a.1.total_cmp(&b.1))
-    }
-
-    /// How `challenger` does against `incumbent`.
-    pub fn compare(&mut self, challenger: &[u32], incumbent: &[u32], control: &Control) -> Verdict {
-        let exact = self.exact_value(incumbent, control).and_then(|held| {
-            let (lead, error) =
-                (held - self.exact_value(challenger, control)?, ROUNDING * held.abs());
-            Some((if lead.abs() > error { lead } else { 0.0 }, error))
-        });
-        let saved = self.offers.charge(incumbent) - self.offers.charge(challenger);
-        let (lead, error) =
-            exact.unwrap_or_else(|| self.sampled_lead(challenger, incumbent, saved, control));
-        let is_cheaper = self.offers.cost(challenger) < self.offers.cost(incumbent);
-        let is_less = is_cheaper || challenger.iter().all(|offer| incumbent.contains(offer));
-        if control.stopped() || !(lead > error || (lead >= 0.0 && is_less)) {
-            Verdict::Loses
-        } else if lead > CLEAR_LEAD / 2.0 * error {
-            Verdict::Wins
-        } else {
-            Verdict::WinsNarrowly
-        }
     }
 
     /// By how much the value of `challenger` is the lower, plus a `head_start`, with a standard error.
@@ -306,7 +129,7 @@ impl Comparer {
         if self.covers(challenger) {
             let own = self.gains(challenger, &[], COMPARISON_BATCHES[0], control);
             is_shared = self.covers(incumbent) && own.surviving >= LEAST_SURVIVING / 2.0;
-            if !is_shared && self.offers.values_rise() {
+            if !is_shared && self.shared.offers.values_rise() {
                 self.sample_at(incumbent, control);
                 let other = self.gains(incumbent, &[], COMPARISON_BATCHES[0], control);
                 let error = own.error_of(own.remaining).hypot(other.error_of(other.remaining));
@@ -322,8 +145,12 @@ impl Comparer {
                     if !is_shared {
                         self.sample_at(own, control);
                     }
-                    let gains =
-                        self.gains(own, &[self.offers.difference(own, other)], count, control);
+                    let gains = self.gains(
+                        own,
+                        &[self.shared.offers.difference(own, other)],
+                        count,
+                        control,
+                    );
                     (gains.rescued[0], gains.error_of(gains.rescued[0]))
                 });
             (lead, error) = (head_start + won.0 - lost.0, won.1.hypot(lost.1));
@@ -338,6 +165,154 @@ impl Comparer {
     fn covers(&self, choice: &[u32]) -> bool {
         let is_part = |sample: &Sample| sample.choice.iter().all(|offer| choice.contains(offer));
         self.samples.last().is_some_and(is_part)
-            && !choice.iter().any(|&offer| self.offers.does_harm(offer))
+            && !choice.iter().any(|&offer| self.shared.offers.does_harm(offer))
+    }
+}
+
+impl Judge for Comparer {
+    fn shared(&self) -> &Shared {
+        &self.shared
+    }
+
+    fn shared_mut(&mut self) -> &mut Shared {
+        &mut self.shared
+    }
+
+    fn sample_at(&mut self, choice: &[u32], control: &Control) {
+        let choice = sorted(choice);
+        if let Some(place) = self.samples.iter().position(|sample| sample.choice == choice) {
+            return self.samples[place..].rotate_left(1);
+        }
+        let bytes = |samples: &[Sample]| samples.iter().map(Sample::bytes).sum::<usize>();
+        while self.samples.len() >= MOST_SAMPLES || bytes(&self.samples) > MOST_KEPT_BYTES {
+            self.samples.remove(0);
+        }
+        let seed = self.shared.random.next_u64();
+        let (sample, work) =
+            Sample::new(&self.shared.offers, &self.steps, &choice, self.source, seed, control);
+        self.shared.is_doubted |= sample.is_doubted();
+        self.samples.push(sample);
+        self.shared.work += work;
+    }
+
+    fn forget(&mut self) {
+        self.samples.clear();
+    }
+
+    /// Draws anew if `choice`, which holds the sample's own, has rescued most of the sample in use.
+    fn follow(&mut self, choice: &[u32], control: &Control) -> bool {
+        let is_spent =
+            self.gains(choice, &[], HALVING_BATCHES[0], control).surviving < LEAST_SURVIVING;
+        if is_spent {
+            self.sample_at(choice, control);
+        }
+        is_spent
+    }
+
+    fn bundles(
+        &mut self,
+        choice: &[u32],
+        open: &[u32],
+        room: f64,
+        control: &Control,
+    ) -> Vec<Vec<u32>> {
+        let sample = self.samples.last_mut().expect("a sample is in use");
+        self.shared.work += sample.grow(&self.shared.offers, HALVING_BATCHES[0], control);
+        let seed = self.shared.random.next_u64();
+        let (found, work) = bundles(&self.shared.offers, sample, choice, open, room, seed, control);
+        self.shared.work += work;
+        found
+    }
+
+    fn gaining(&mut self, choice: &[u32], control: &Control) -> Vec<(u32, f64)> {
+        let all: Vec<u32> = self.shared.offers.all().collect();
+        let gains = self.rescues(choice, &all, HALVING_BATCHES[0], control).rescued;
+        all.into_iter().zip(gains).filter(|&(_, gain)| gain > 0.0).collect()
+    }
+
+    fn gains_beside(
+        &mut self,
+        choice: &[u32],
+        added: &[u32],
+        control: &Control,
+    ) -> Vec<(f64, f64)> {
+        self.shared.is_rough = false;
+        self.sample_at(choice, control);
+        let gains = self.rescues(choice, added, APPRAISAL_BATCHES, control);
+        let each = added.iter().zip(&gains.rescued).map(|(&offer, &gain)| {
+            // A sample shows what an offer rescues, but not the failures that it would bring.
+            let (gain, error) = match self.shared.offers.does_harm(offer) {
+                true => self.sampled_lead(&[choice, &[offer]].concat(), choice, 0.0, control),
+                false => (gain, gains.error_of(gain)),
+            };
+            (gain, error.hypot(gains.resolution).hypot(gain * gains.scale_error))
+        });
+        each.collect()
+    }
+
+    fn loss(&mut self, choice: &[u32], control: &Control) -> f64 {
+        self.sample_at(choice, control);
+        self.gains(choice, &[], HALVING_BATCHES[1], control);
+        self.samples.last().map_or(0.0, Sample::loss)
+    }
+
+    /// By successive halving (Karnin, Koren and Somekh, 2013): the more promising, the more batches.
+    fn best_candidate(
+        &mut self,
+        choice: &[u32],
+        mut field: Vec<Candidate>,
+        control: &Control,
+    ) -> Option<Vec<u32>> {
+        let (grading, before) = (self.shared.offers.grading(choice), self.shared.work);
+        let mut leader = None;
+        for count in self.rounds(HALVING_BATCHES) {
+            let rivals: Vec<_> = field
+                .iter()
+                .map(|c| self.shared.offers.regraded((choice, &grading), &c.offers))
+                .collect();
+            let gains = self.gains(choice, &rivals, count, control);
+            if control.stopped() {
+                break;
+            }
+            let scored = field.into_iter().zip(&gains.rescued).map(|(candidate, &gain)| {
+                let net = gain - self.shared.offers.charge(&candidate.offers);
+                (net / candidate.price, gains.error_of(gain) / candidate.price, candidate)
+            });
+            let mut scored: Vec<_> = scored.collect();
+            let gaining = scored.iter().filter(|entry| entry.0 > 0.0);
+            let best = gaining.reduce(|a, b| if b.0 > a.0 { b } else { a });
+            leader = best.map(|(.., candidate)| candidate.offers.clone());
+            if let Some(&(lead, lead_error, _)) = best {
+                scored.retain(|&(score, error, Candidate { price, .. })| {
+                    lead - score
+                        <= CLEAR_LEAD * (lead_error.hypot(error) + gains.resolution / price)
+                });
+                scored.sort_by(|a, b| (b.0 + b.1).total_cmp(&(a.0 + a.1)));
+                scored.truncate((rivals.len() / HALVING_CUT).max(HALVING_CUT));
+            }
+            if (leader.is_some() && scored.len() == 1)
+                || self.shared.work - before > MOST_HALVING_WORK
+            {
+                break;
+            }
+            field = scored.into_iter().map(|(.., candidate)| candidate).collect();
+            if field.len() <= HALVING_CUT
+                && leader.is_some()
+                && let Some((place, score)) = self.exact_leader(choice, &field, control)
+            {
+                return (score > 0.0).then(|| field.swap_remove(place).offers);
+            }
+        }
+        leader
+    }
+
+    fn lead(&mut self, challenger: &[u32], incumbent: &[u32], control: &Control) -> (f64, f64) {
+        let exact = self.exact_value(incumbent, control).and_then(|held| {
+            let (lead, error) =
+                (held - self.exact_value(challenger, control)?, ROUNDING * held.abs());
+            Some((if lead.abs() > error { lead } else { 0.0 }, error))
+        });
+        let saved = self.shared.offers.charge(incumbent) - self.shared.offers.charge(challenger);
+        exact.unwrap_or_else(|| self.sampled_lead(challenger, incumbent, saved, control))
     }
 }

@@ -5,6 +5,7 @@
 //! counts those that another would rescue. So choices are compared on common random numbers,
 //! however rare failures are. It starts from the greedy choice by gain per cost, and improves on it
 //! by large neighbourhood search (Shaw, 1998): drop a few offers, and spend their cost anew.
+//! Traffic has a judge of its own, since its states have amounts and its links can be widened.
 //!
 //! The search proves nothing. That is left to a branch and bound (Land and Doig, 1960) over the
 //! certain bounds of the state-space partition.
@@ -13,12 +14,15 @@ mod appraisal;
 mod bundles;
 mod comparison;
 mod exact;
+mod judge;
+mod lossy_states;
 mod offers;
 mod proof;
 mod sample;
 mod search;
 #[cfg(test)]
 mod tests;
+mod traffic;
 mod trial;
 mod valuer;
 

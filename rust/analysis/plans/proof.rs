@@ -45,8 +45,9 @@ impl Prover<'_> {
             return Some(());
         }
         let is_charged = offers.charge(&order) > 0.0;
-        let more_is_better =
-            offers.values_rise() && !is_charged && !order.iter().any(|&o| offers.does_harm(o));
+        let more_is_better = offers.have_best_case(&order)
+            && !is_charged
+            && !order.iter().any(|&o| offers.does_harm(o));
         let branch_work = BRANCH_BOUND_PER_COMPONENT * offers.system.chances.len() as f64;
         let mut record = self.settled(best, f64::INFINITY)?;
 
@@ -71,10 +72,12 @@ impl Prover<'_> {
                 }
                 continue;
             }
-            if is_new && offers.values_rise() {
+            if is_new && offers.have_best_case(&open) {
                 let is_decided = |b: Bounds| b.low >= target || b.high < target;
-                let chances = offers.best_chances(&taken, &open);
-                if self.valuer.bounds(&chances, offers.charge(&taken), branch_work, is_decided)?.low
+                if self
+                    .valuer
+                    .bounds(&taken, &open, offers.charge(&taken), branch_work, is_decided)?
+                    .low
                     >= target
                 {
                     continue;
@@ -108,7 +111,7 @@ impl Prover<'_> {
     /// Bounds that are tight, unless they show sooner that the value is at least `target`.
     fn settled(&mut self, choice: &[u32], target: f64) -> Option<Bounds> {
         let is_enough = |bounds: Bounds| bounds.low >= target || bounds.are_tight();
-        let (chances, charge) = (self.offers.chances(choice), self.offers.charge(choice));
-        self.valuer.bounds(&chances, charge, f64::INFINITY, is_enough).filter(|&b| is_enough(b))
+        let charge = self.offers.charge(choice);
+        self.valuer.bounds(choice, &[], charge, f64::INFINITY, is_enough).filter(|&b| is_enough(b))
     }
 }

@@ -2,13 +2,16 @@
 
 use std::sync::Arc;
 
-use rand::RngExt;
 use rand::seq::{IndexedRandom, SliceRandom};
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
 use rustc_hash::FxHashSet;
 
 use super::appraisal::appraise;
-use super::comparison::{Candidate, Comparer, Verdict};
+use super::comparison::Comparer;
+use super::judge::{Candidate, Judge, Shared, Verdict};
 use super::offers::{Offers, sorted};
+use super::traffic::TrafficJudge;
 use crate::control::Control;
 use crate::methods::failed_states::Choice;
 
@@ -39,7 +42,7 @@ impl GreedyRule {
 
 /// Choices list their offers in the order that they were taken.
 pub struct PlanSearch {
-    comparer: Comparer,
+    judge: Box<dyn Judge>,
     budget: f64,
     best: Vec<u32>,
     /// The choice for a larger budget, from which attempts may also start.
@@ -51,9 +54,15 @@ pub struct PlanSearch {
 
 impl PlanSearch {
     pub fn new(offers: Arc<Offers>, source: Choice, seed: u64, control: &Control) -> Self {
-        let comparer = Comparer::new(offers, source, seed, control);
+        let has_traffic = offers.system.measure.traffic().is_some();
+        let random = Xoshiro256PlusPlus::seed_from_u64(seed);
+        let shared = Shared { offers, random, work: 0.0, is_doubted: false, is_rough: false };
+        let judge: Box<dyn Judge> = match has_traffic {
+            true => Box::new(TrafficJudge::new(shared, source)),
+            false => Box::new(Comparer::new(shared, source, control)),
+        };
         let (best, richer, tried) = Default::default();
-        Self { comparer, budget: 0.0, best, richer, tried, attempts: 0, fruitless: 0 }
+        Self { judge, budget: 0.0, best, richer, tried, attempts: 0, fruitless: 0 }
     }
 
     pub fn best(&self) -> &[u32] {
@@ -61,18 +70,18 @@ impl PlanSearch {
     }
 
     pub fn is_doubted(&self) -> bool {
-        self.comparer.is_doubted
+        self.judge.shared().is_doubted
     }
 
     pub fn work(&self) -> f64 {
-        self.comparer.work
+        self.judge.shared().work
     }
 
     /// Turns to a budget. The first choice is greedy: among the offers of `richer`, if that is the
     /// choice for a larger budget, and then among all.
     pub fn start(&mut self, budget: f64, richer: &[u32], control: &Control) {
         (self.budget, self.richer) = (budget, richer.to_vec());
-        self.comparer.is_rough = !richer.is_empty();
+        self.judge.shared_mut().is_rough = !richer.is_empty();
         self.tried.clear();
         (self.attempts, self.fruitless) = (0, 0);
         let rule = GreedyRule { bundles: true, ..GreedyRule::GREEDY };
@@ -81,7 +90,7 @@ impl PlanSearch {
     }
 
     fn extend_greedily(&mut self, control: &Control) {
-        let offers = self.comparer.offers.all().collect();
+        let offers = self.judge.shared().offers.all().collect();
         self.best = self.filled(self.best.clone(), offers, GreedyRule::GREEDY, control);
         self.tidy(control);
     }
@@ -92,7 +101,8 @@ impl PlanSearch {
         let is_hopeful = |search: &Self| search.fruitless < PATIENCE * (search.best.len() + 2);
         while is_hopeful(self) && self.work() < end && !control.stopped() {
             let (start, banned, rule) = self.next_attempt();
-            let open = self.comparer.offers.all().filter(|&offer| Some(offer) != banned).collect();
+            let open =
+                self.judge.shared().offers.all().filter(|&offer| Some(offer) != banned).collect();
             let challenger = self.filled(start, open, rule, control);
             self.attempts += 1;
             self.fruitless += 1;
@@ -118,11 +128,11 @@ impl PlanSearch {
     /// Up to `count` offers that are worth a closer look, whatever the budget: at each step of a
     /// greedy pass, the few that gain most for their cost and the one that gains most.
     pub fn shortlist(&mut self, count: usize, control: &Control) -> Vec<u32> {
-        let offers = self.comparer.offers.clone();
+        let offers = self.judge.shared().offers.clone();
         let (mut choice, mut listed) = (Vec::new(), Vec::new());
-        self.comparer.sample_at(&choice, control);
+        self.judge.sample_at(&choice, control);
         while listed.len() < count && choice.len() < count {
-            let mut ranked = self.comparer.gaining(&choice, control);
+            let mut ranked = self.judge.gaining(&choice, control);
             if ranked.is_empty() || control.stopped() {
                 break;
             }
@@ -135,7 +145,7 @@ impl PlanSearch {
                 }
             }
             choice.push(ranked[0].0);
-            self.comparer.follow(&choice, control);
+            self.judge.follow(&choice, control);
         }
         self.tidy(control);
         listed
@@ -149,32 +159,32 @@ impl PlanSearch {
         exact_work: f64,
         control: &Control,
     ) -> Vec<(f64, f64)> {
-        let gains = appraise(&mut self.comparer, choice, asked, exact_work, control);
+        let gains = appraise(&mut *self.judge, choice, asked, exact_work, control);
         self.tidy(control);
         gains
     }
 
     /// Roughly, what failures add to the value of `choice`. A tolerance is relative to that.
     pub fn loss(&mut self, choice: &[u32], control: &Control) -> f64 {
-        let loss = self.comparer.loss(choice, control);
+        let loss = self.judge.loss(choice, control);
         self.tidy(control);
         if control.stopped() { 0.0 } else { loss }
     }
 
     fn tidy(&mut self, control: &Control) {
         if control.stopped() {
-            self.comparer.forget();
+            self.judge.forget();
         }
     }
 
     fn affords(&self, choice: &[u32]) -> bool {
-        Offers::is_within(self.comparer.offers.cost(choice), self.budget)
+        Offers::is_within(self.judge.shared().offers.cost(choice), self.budget)
     }
 
     fn challenge(&mut self, challenger: Vec<u32>, control: &Control) {
         self.tried.insert(sorted(&self.best));
         if self.tried.insert(sorted(&challenger)) {
-            match self.comparer.compare(&challenger, &self.best, control) {
+            match self.judge.compare(&challenger, &self.best, control) {
                 Verdict::Loses => {}
                 Verdict::WinsNarrowly => self.best = challenger,
                 Verdict::Wins => (self.best, self.fruitless) = (challenger, 0),
@@ -188,7 +198,7 @@ impl PlanSearch {
         if let Some(&cost_exponent) = from_nothing.get(self.attempts) {
             return (Vec::new(), None, GreedyRule { cost_exponent, jitter: 1.0, bundles: true });
         }
-        let random = &mut self.comparer.random;
+        let random = &mut self.judge.shared_mut().random;
         let from_richer = !self.richer.is_empty() && random.random_bool(0.5);
         let mut kept = if from_richer { self.richer.clone() } else { self.best.clone() };
         let mut leaving = kept.clone();
@@ -221,7 +231,7 @@ impl PlanSearch {
         rule: GreedyRule,
         control: &Control,
     ) -> Vec<u32> {
-        let offers = self.comparer.offers.clone();
+        let offers = self.judge.shared().offers.clone();
         let dearest = offers.costs.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
         let (mut bundles, mut is_first) = (Vec::new(), true);
         while !control.stopped() {
@@ -232,12 +242,12 @@ impl PlanSearch {
                 break;
             }
             if is_first {
-                self.comparer.sample_at(&choice, control);
+                self.judge.sample_at(&choice, control);
             }
-            let is_fresh = std::mem::take(&mut is_first) || self.comparer.follow(&choice, control);
+            let is_fresh = std::mem::take(&mut is_first) || self.judge.follow(&choice, control);
             if is_fresh && rule.bundles {
                 let room = (budget - spent).max(0.0) + f64::EPSILON * budget;
-                bundles = self.comparer.bundles(&choice, &open, room, control);
+                bundles = self.judge.bundles(&choice, &open, room, control);
             }
             bundles.retain_mut(|bundle: &mut Vec<u32>| {
                 bundle.retain(|offer| !choice.contains(offer));
@@ -246,16 +256,17 @@ impl PlanSearch {
             let field = open.iter().map(|&offer| vec![offer]).chain(bundles.iter().cloned());
             let field = field.map(|bundle| {
                 let share = (offers.cost(&bundle) / dearest).max(LEAST_PRICE);
-                let jitter = rule.jitter.powf(self.comparer.random.random_range(-1.0..1.0));
+                let jitter =
+                    rule.jitter.powf(self.judge.shared_mut().random.random_range(-1.0..1.0));
                 Candidate { price: share.powf(rule.cost_exponent) * jitter, offers: bundle }
             });
             let field = field.collect();
-            let Some(winner) = self.comparer.best_candidate(&choice, field, control) else { break };
+            let Some(winner) = self.judge.best_candidate(&choice, field, control) else { break };
             let larger = [&choice[..], &winner].concat();
             // A sample shows what an offer rescues, but not the failures that it would bring.
             if winner.iter().any(|&offer| offers.does_harm(offer)) {
                 is_first = true;
-                if self.comparer.compare(&larger, &choice, control) == Verdict::Loses {
+                if self.judge.compare(&larger, &choice, control) == Verdict::Loses {
                     open.retain(|offer| !winner.contains(offer));
                     continue;
                 }

@@ -28,7 +28,11 @@ fn random_offers(seed: u64, odd: bool) -> Offers {
             let safer = model.chances[component].down * rng.random_range(0.0..0.5);
             (component as u32, chance(if odd && rng.random_bool(0.3) { 0.4 } else { safer }), None)
         });
-        Offer { changes: changes.collect(), cost: f64::from(rng.random_range(0..4)) }
+        Offer {
+            changes: changes.collect(),
+            cost: f64::from(rng.random_range(0..4)),
+            widenings: vec![],
+        }
     });
     let offers: Vec<_> = offers.collect();
     let mut values: Vec<f64> = (0..model.region_count()).map(|_| rng.random()).collect();

@@ -69,18 +69,21 @@ impl<'a> Valuer<'a> {
     }
 
     /// Splits cells until the bounds are enough, `most_work` is done or the memory is full. They
-    /// include `charge`. None if the work or the time runs out.
+    /// are for the best case of `taken` and `open`, and include `charge`. None if the work or the
+    /// time runs out.
     pub fn bounds(
         &mut self,
-        chances: &[Chance],
+        taken: &[u32],
+        open: &[u32],
         charge: f64,
         most_work: f64,
         is_enough: impl Fn(Bounds) -> bool,
     ) -> Option<Bounds> {
+        let chances = &self.offers.best_chances(taken, open);
         if let Some((value, intact)) = self.swept(chances) {
             return self.spend(0.0).map(|()| self.with_slack((value, value), intact, charge));
         }
-        let mut parts = self.parts(chances)?;
+        let mut parts = self.parts(chances, &[taken, open].concat())?;
         let bytes = MOST_BYTES / parts.len() as f64;
         parts.iter_mut().try_for_each(|part| self.refine(part, bytes))?;
         loop {
@@ -113,9 +116,10 @@ impl<'a> Valuer<'a> {
         Bounds { low: low + charge, high: high + charge, slack }
     }
 
-    fn parts(&mut self, chances: &[Chance]) -> Option<Vec<Part>> {
+    fn parts(&mut self, chances: &[Chance], widened: &[u32]) -> Option<Vec<Part>> {
         let services = &self.offers.objective.services;
         self.spend(MODEL_PER_COMPONENT * (chances.len() * services.len().max(1)) as f64)?;
+        self.spend(self.offers.set_up_work())?;
         let part = |system: System, share| {
             let system = system.reduced(&[], self.control).0;
             let intact = self.values[system.region_range(self.control)?.0];
@@ -124,7 +128,7 @@ impl<'a> Valuer<'a> {
             let (sweep, spent, can_grow) = (None, 0.0, true);
             Some(Part { share, cells, connectivity, sweep, intact, bounds, spent, can_grow })
         };
-        let system = self.offers.system_with(chances);
+        let system = self.offers.widened_system(chances, widened);
         let Some(model) = system.network().filter(|_| !services.is_empty()) else {
             return Some(vec![part(system, 1.0)?]);
         };
@@ -151,12 +155,13 @@ impl<'a> Valuer<'a> {
                 let solved =
                     sweep.solve(&[&model.chances], self.work_left, MOST_BYTES, self.control);
                 if let Some(&[Chance { down, up }]) = solved.as_deref() {
-                    masses = Masses { settled: vec![up, down], open: vec![0.0; 2] };
+                    masses = Masses::new(vec![up, down], vec![0.0; 2]);
                     part.can_grow = false;
                 }
             }
         }
-        part.bounds = masses.bounds(&(0..self.values.len()), &self.values, 0.0);
+        let by_region = || masses.bounds(&(0..self.values.len()), &self.values, 0.0);
+        part.bounds = masses.amount_bounds().unwrap_or_else(by_region);
         Some(())
     }
 

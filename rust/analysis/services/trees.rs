@@ -109,7 +109,7 @@ impl<'a> ServiceTree<'a> {
     /// None if `control` stops, or a region that is possible seems to have no probability.
     fn cells(&self) -> Option<OpenCells> {
         let cells = self.partition.sampler(self.control)?;
-        let (Masses { settled, open }, (best, worst)) = (self.masses(&cells), self.extremes);
+        let (Masses { settled, open, .. }, (best, worst)) = (self.masses(&cells), self.extremes);
         (settled[best].min(settled[worst]) + open.iter().sum::<f64>() >= LEAST_PROBABILITY)
             .then_some(cells)
     }

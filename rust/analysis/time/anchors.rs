@@ -10,6 +10,10 @@ use crate::kernel::sparse::{favouring, pick};
 use crate::methods::weighted_states::FailedStates;
 use crate::model::Lists;
 
+/// Where a failure can end a spell, one that comes less often than this share of an anchor's repairs
+/// is tried in only some anchors. It then counts as if it came that often.
+const LEAST_RATE: f64 = 0.125;
+
 #[derive(Clone, Default)]
 pub struct Anchor {
     pub down: Vec<u32>,
@@ -18,6 +22,7 @@ pub struct Anchor {
     pub critical: Vec<u32>,
     /// A minimal cutset among `down` that depends on nothing else, with slow repairs preferred.
     pub cutset: Vec<u32>,
+    least_failure_rate: f64,
 }
 
 impl Anchor {
@@ -25,8 +30,23 @@ impl Anchor {
     pub fn ending_rates(&self, dynamics: &Dynamics) -> impl Iterator<Item = f64> {
         self.critical.iter().map(|component| match self.down.contains(component) {
             true => dynamics.repair_rates[*component as usize],
-            false => dynamics.failure_rates[*component as usize],
+            false => dynamics.failure_rates[*component as usize].max(self.least_failure_rate),
         })
+    }
+
+    /// Lists the failures to try, by systematic sampling. That keeps each one's expected rate.
+    fn pick_failures(&mut self, dynamics: &Dynamics, rng: &mut impl Rng) {
+        self.least_failure_rate = LEAST_RATE * dynamics.repair_rate(&self.down);
+        let mut reach = rng.random::<f64>();
+        for (component, &rate) in
+            (0..).zip(&dynamics.failure_rates).filter(|&(_, &rate)| rate > 0.0)
+        {
+            reach += (rate / self.least_failure_rate).min(1.0);
+            if reach >= 1.0 {
+                reach -= 1.0;
+                self.critical.extend((!self.down.contains(&component)).then_some(component));
+            }
+        }
     }
 
     /// The critical component that changes first. There must be one.
@@ -63,6 +83,9 @@ pub fn draw(
             let (down, weight) = (down.to_vec(), weight / copies);
             anchors.push(Anchor { down, weight, ..Anchor::default() });
         }
+    }
+    if !dynamics.system.measure.is_monotone() {
+        anchors.iter_mut().for_each(|anchor| anchor.pick_failures(dynamics, &mut stream.scalar));
     }
     (anchors, work + CHECK * states.items().len() as u64 + ANCHOR * count as u64)
 }

@@ -17,6 +17,7 @@
 
 mod anchors;
 mod clocks;
+mod exact;
 mod holds;
 mod periods;
 mod rates;
@@ -77,7 +78,7 @@ impl Dynamics {
         let repair_rates: Vec<f64> =
             originals.iter().map(|&c| repair_hours[c as usize].recip()).collect();
         let failure_rates: Vec<f64> = (repair_rates.iter().zip(system.chances.iter()))
-            .map(|(repair, chance)| (repair * chance.down / chance.up).min(f64::MAX.sqrt()))
+            .map(|(repair, chance)| (repair * chance.odds()).min(f64::MAX.sqrt()))
             .collect();
         // Routes that seldom fail need few searches.
         let rate = |components: &[u32]| components.iter().map(|&c| failure_rates[c as usize]).sum();
@@ -149,7 +150,7 @@ struct Start<'a> {
 
 /// A way to follow the network's state through time. Nothing it says holds once control stops.
 trait Walker: Send {
-    /// Fills in each anchor's critical components. With `cutsets`, also its cutset.
+    /// Fills in each anchor's critical components, trying the failures that it lists. With `cutsets`, also its cutset.
     fn inspect(&mut self, anchors: &mut [Anchor], cutsets: bool);
 
     /// Fills in the spells of each period.

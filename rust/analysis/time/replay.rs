@@ -105,9 +105,10 @@ impl<'a> Replay<'a> {
         let (Anchor { down, critical, cutset, .. }, dynamics) = (start.anchor, self.dynamics);
         let mut outages: Vec<_> =
             down.iter().map(|&c| (c, 0.0, self.repair_time(c, rng))).collect();
-        let held = if cutset.is_empty() { critical } else { cutset };
-        // Where a failure could end the spell too, the history is left to run its own course.
-        if !held.is_empty() && dynamics.system.measure.is_monotone() {
+        let mut held = if cutset.is_empty() { critical } else { cutset }.clone();
+        held.retain(|&c| down.contains(&c) && dynamics.repair_rates[c as usize] > 0.0);
+        let held = &held[..];
+        if !held.is_empty() {
             // One of them is repaired after the hold, and the others start afresh then.
             let rate = dynamics.repair_rate(held);
             let hold = start.holds.draw(rate, start.before, rng);
@@ -214,13 +215,10 @@ impl<'a> Replay<'a> {
 impl Walker for Replay<'_> {
     /// Gives each change that could end an anchor's spell a lane, in which it alone has happened.
     fn inspect(&mut self, anchors: &mut [Anchor], cutsets: bool) {
-        let Dynamics { system, failure_rates, .. } = self.dynamics;
-        let may_help = if system.measure.is_monotone() { 0 } else { failure_rates.len() as u32 };
         self.failures.clear();
         let mut lanes = 0;
         for Anchor { down, critical, .. } in anchors.iter_mut() {
-            critical
-                .extend(down.iter().copied().chain((0..may_help).filter(|c| !down.contains(c))));
+            critical.splice(..0, down.iter().copied());
             let (first, end) = (lanes, lanes + critical.len());
             for (own, &component) in (first..).zip(critical.iter()) {
                 match own - first < down.len() {

@@ -102,7 +102,7 @@ impl SamplingPlan {
         let settled: Vec<f64> = self.settled.iter().map(|mass| mass.min(1.0)).collect();
         let mut open = vec![0.0; settled.len()];
         open[0] = self.open.min(1.0);
-        Masses { settled, open }
+        Masses::new(settled, open)
     }
 
     /// It draws by cubes if that saves work over so many `batches`.

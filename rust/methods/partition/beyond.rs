@@ -5,18 +5,15 @@
 //! second kind is drawn from all the open cells, and kept if the measure finds it beyond the limit.
 //! A tree that has not grown is one open cell, which makes this crude sampling.
 
-use std::sync::Arc;
-
 use rand::{Rng, RngExt};
 
-use super::tree::Tree;
-use super::{OpenCells, Partition};
+use super::{OpenCells, Partition, Settled};
 use crate::control::Control;
 use crate::costs::time::{CLEARED_COMPONENT, DRAWN_COMPONENT, DRAWN_STATE};
-use crate::kernel::sparse::{SparseStates, favouring};
+use crate::kernel::sparse::{failures_by_lane, favouring};
 use crate::kernel::{Alias, LANES, Lanes, Scratch, Stream};
 use crate::methods::sampling::Sampler;
-use crate::methods::weighted_states::{FailedStates, Visit, failures_by_lane};
+use crate::methods::weighted_states::{FailedStates, Visit};
 
 /// The states that one replication draws from the settled cells.
 const SETTLED_STATES: usize = 64;
@@ -24,11 +21,10 @@ const SETTLED_STATES: usize = 64;
 const OPEN_EMPHASIS: f64 = 16.0;
 
 pub struct Beyond {
-    tree: Arc<Tree>,
+    cells: Settled,
     /// The cells that are settled beyond the limit, each with the weight of a state drawn from it.
     settled: Vec<(u32, f64)>,
     picker: Alias,
-    free: SparseStates,
     open: OpenCells,
     /// The share of replications that draw from the open cells.
     open_share: f64,
@@ -47,15 +43,14 @@ impl Beyond {
     ) -> Option<Self> {
         let Partition { system, tree, .. } = partition;
         let weights = tree.weigh(system, control)?;
-        let settled_mass = |cell: u32| {
-            let works = tree.pathsets[cell].iter().map(|&c| system.chances[c as usize].up);
-            weights.mass[cell as usize] * works.product::<f64>()
-        };
+        let all = Settled::new(partition, &weights);
         let beyond = (0u32..).zip(&tree.splits).filter(|(_, split)| split.region > 0);
-        let (cells, masses): (Vec<u32>, Vec<f64>) =
-            beyond.map(|(cell, _)| (cell, settled_mass(cell))).filter(|cell| cell.1 > 0.0).unzip();
+        let (cells, masses): (Vec<u32>, Vec<f64>) = beyond
+            .map(|(cell, _)| (cell, all.masses[cell as usize]))
+            .filter(|cell| cell.1 > 0.0)
+            .unzip();
         let rate_of = |&cell: &u32| match repair_rates {
-            Some(rates) => fixed(tree, cell).map(|(_, down)| rates[down as usize]).sum(),
+            Some(rates) => all.failures(cell).map(|down| rates[down as usize]).sum(),
             None => 1.0,
         };
         let shares = favouring(&masses, cells.iter().map(rate_of));
@@ -65,10 +60,9 @@ impl Beyond {
         let (emphasised, settled) = (OPEN_EMPHASIS * open_mass, masses.iter().sum::<f64>());
         let open_share = if open_mass > 0.0 { emphasised / settled.max(emphasised) } else { 0.0 };
         Some(Self {
-            tree: tree.clone(),
+            cells: all,
             settled: cells.into_iter().zip(state_weights).collect(),
             picker: if shares.is_empty() { Alias::default() } else { Alias::new(&shares) },
-            free: SparseStates::new(system.chances.iter().copied()),
             open: OpenCells::new(tree.clone(), weights, system.clone()),
             open_share,
             open_weight: if open_share > 0.0 { open_mass / open_share / LANES as f64 } else { 0.0 },
@@ -79,21 +73,7 @@ impl Beyond {
         let (mut down, mut work) = (Vec::new(), 0);
         for _ in 0..SETTLED_STATES {
             let (cell, weight) = self.settled[self.picker.pick(stream.scalar.next_u64())];
-            down.clear();
-            self.free.add_to(&mut down, &mut stream.scalar);
-            down.retain(|component| !self.tree.pathsets[cell].contains(component));
-            for (up, failed) in fixed(&self.tree, cell) {
-                for component in up {
-                    if let Ok(place) = down.binary_search(component) {
-                        down.remove(place);
-                    }
-                }
-                if let Err(place) = down.binary_search(&failed) {
-                    down.insert(place, failed);
-                }
-                work += 2 * up.len() as u64;
-            }
-            work += DRAWN_STATE + DRAWN_COMPONENT * down.len() as u64;
+            work += self.cells.draw(cell, &mut down, &mut stream.scalar);
             visit(&down, weight);
         }
         work
@@ -109,12 +89,6 @@ impl Beyond {
         let writing = DRAWN_COMPONENT * states.items().len() as u64;
         work + scratch.work + 2 * CLEARED_COMPONENT * up.len() as u64 + writing
     }
-}
-
-/// What a cell fixes: per ancestor, the components that are up and the one that is down.
-fn fixed(tree: &Tree, cell: u32) -> impl Iterator<Item = (&[u32], u32)> {
-    let split = tree.splits[cell as usize];
-    (cell > 0).then(|| tree.lineage(split.parent, split.rank)).into_iter().flatten()
 }
 
 impl FailedStates for Beyond {
@@ -134,12 +108,14 @@ impl FailedStates for Beyond {
     }
 
     fn way(&self) -> &'static str {
-        if self.tree.splits.is_empty() { "crude" } else { "partition" }
+        if self.cells.masses.is_empty() { "crude" } else { "partition" }
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use std::sync::Arc;
+
     use super::*;
     use crate::model::plain;
     use crate::testing::{enumerate, random_model};

@@ -69,7 +69,7 @@ pub fn grow(
     most_bytes: f64,
     control: &Control,
 ) -> f64 {
-    let mut work = 0;
+    let (mut work, has_amounts) = (0, system.measure.has_amounts());
     if tree.splits.is_empty() {
         let mut finder = pathsets.finder(control);
         let (region, pathset, done) = finder.find(&mut std::iter::empty(), 0);
@@ -77,6 +77,7 @@ pub fn grow(
             return 0.0;
         }
         tree.push(u32::MAX, 0, region as u32, heaviest_first(system, pathset));
+        tree.amounts.extend(has_amounts.then(|| finder.amount()));
         work += done;
     }
     let mut queue = Queue(BTreeMap::new(), &system.chances);
@@ -104,8 +105,8 @@ pub fn grow(
             for &OpenChild { split, rank, .. } in chunks[chunk as usize] {
                 let floor = tree.splits[split as usize].region as usize;
                 let (region, pathset, done) = finder.find(&mut tree.lineage(split, rank), floor);
-                regions.push(region as u32);
                 pathsets.push(heaviest_first(system, pathset).iter().copied());
+                regions.push((region as u32, has_amounts.then(|| finder.amount())));
                 work += SPLIT_WORK + done;
             }
             (regions, pathsets, work)
@@ -115,9 +116,12 @@ pub fn grow(
         }
         let before = work;
         for (cells, (regions, pathsets, done)) in chunks.iter().zip(routed) {
-            for ((cell, region), pathset) in cells.iter().zip(regions).zip(pathsets.iter()) {
+            for ((cell, (region, amount)), pathset) in
+                cells.iter().zip(regions).zip(pathsets.iter())
+            {
                 let split = tree.splits.len() as u32;
                 tree.push(cell.split, cell.rank, region, pathset);
+                tree.amounts.extend(amount);
                 queue.push(tree, OpenChild { split, rank: 0, rest: cell.rest });
             }
             work += done;

@@ -9,11 +9,13 @@
 pub mod beyond;
 mod growth;
 mod open_cells;
+mod settled;
 mod tree;
 
 use std::sync::Arc;
 
 pub use open_cells::OpenCells;
+pub use settled::Settled;
 
 use crate::control::Control;
 use crate::measures::{Pathsets, System};
@@ -52,6 +54,11 @@ impl Partition {
     pub fn sampler(&self, control: &Control) -> Option<OpenCells> {
         let weights = self.tree.weigh(&self.system, control)?;
         Some(OpenCells::new(self.tree.clone(), weights, self.system.clone()))
+    }
+
+    /// None if `control` stops.
+    pub fn settled(&self, control: &Control) -> Option<Settled> {
+        Some(Settled::new(self, &self.tree.weigh(&self.system, control)?))
     }
 
     /// Per component, the derivative by its failure probability of Σ value · settled mass.

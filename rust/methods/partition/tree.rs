@@ -1,7 +1,7 @@
 //! The cells that have been split. The tree is valid whatever the probabilities are.
 
 use crate::control::Control;
-use crate::engine::Masses;
+use crate::engine::{Amounts, Masses};
 use crate::measures::System;
 use crate::model::{Chance, Lists};
 
@@ -26,6 +26,8 @@ pub struct Split {
 pub struct Tree {
     pub splits: Vec<Split>,
     pub pathsets: Lists<u32>,
+    /// By split, the amount of its settled part. Empty if the measure has none.
+    pub amounts: Vec<f64>,
 }
 
 /// The tree under given probabilities.
@@ -75,7 +77,7 @@ impl Tree {
         if self.splits.is_empty() {
             open_from[0].add(1.0);
         }
-        let is_monotone = system.measure.is_monotone();
+        let (is_monotone, mut amounts) = (system.measure.is_monotone(), [Sum::default(); 2]);
         let all = self.splits.iter().zip(self.pathsets.iter()).zip(children.iter());
         for (i, ((split, pathset), children)) in all.enumerate() {
             if control.stopped() {
@@ -92,16 +94,23 @@ impl Tree {
             }
             settled[split.region as usize].add(rest);
             open_from[if is_monotone { split.region as usize } else { 0 }].add(open[i]);
+            if let Some(amount) = self.amounts.get(i) {
+                amounts[0].add(rest * amount);
+                amounts[1].add(if is_monotone { open[i] * amount } else { 0.0 });
+            }
         }
         for (i, split) in self.splits.iter().enumerate().skip(1).rev() {
             open[split.parent as usize] += open[i];
         }
-        let totals = |sums: Vec<Sum>| sums.iter().map(|sum| sum.high + sum.low).collect();
-        let masses = Masses { settled: totals(settled), open: totals(open_from) };
+        let totals = |sums: Vec<Sum>| sums.into_iter().map(Sum::total).collect();
+        let amounts = Amounts { settled: amounts[0].total(), open: amounts[1].total() };
+        let amounts = system.measure.has_amounts().then_some(amounts);
+        let masses = Masses { settled: totals(settled), open: totals(open_from), amounts };
         Some(Weights { children, mass, open, masses })
     }
 
     /// Per component, the derivative by its failure probability of Σ value · settled mass.
+    /// With amounts, a cell's value is its amount less that of the intact network.
     pub fn derivatives(
         &self,
         system: &System,
@@ -123,7 +132,8 @@ impl Tree {
                 reaches.push(reach);
                 reach * chances[component as usize].up
             });
-            let mut if_up = values[self.splits[i].region as usize];
+            let amount = self.amounts.get(i).map(|amount| amount - self.amounts[0]);
+            let mut if_up = amount.unwrap_or(values[self.splits[i].region as usize]);
             for (rank, &component) in pathset.iter().enumerate().rev() {
                 let if_down =
                     children[i as u32].get(rank).map_or(0.0, |&child| worth[child as usize]);
@@ -149,5 +159,9 @@ impl Sum {
         let sum = self.high + term;
         self.low += self.high.max(term) - sum + self.high.min(term);
         self.high = sum;
+    }
+
+    fn total(self) -> f64 {
+        self.high + self.low
     }
 }

@@ -5,10 +5,11 @@ use std::sync::Arc;
 use rand::Rng;
 
 use crate::control::Control;
-use crate::kernel::{LANES, Lanes, Stream};
+use crate::kernel::sparse::failures_by_lane;
+use crate::kernel::{LANES, Lanes, Scratch, Stream};
 use crate::methods::far_sides::{FarSide, Weights};
 use crate::methods::listed::{Batch, Event, Remainder, Union, Visitor};
-use crate::methods::weighted_states::{FailedStates, Visit, failures_by_lane};
+use crate::methods::weighted_states::{FailedStates, Visit};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Way {
@@ -78,15 +79,28 @@ impl FailedStates for RareSampler {
     }
 }
 
+/// Under a measure with amounts, a state counts for what its failures add to the amount.
 impl FarSide for RareSampler {
     fn total(&self, stream: Stream, by_component: &mut [f64], control: &Control) -> (f64, u64) {
-        let gains = !by_component.is_empty();
-        let mut add = |up: &[Lanes], lanes: Lanes, weight: &dyn Fn(usize) -> f64| {
-            for (sum, &up) in by_component.iter_mut().zip(up).filter(|(_, up)| (!**up).any()) {
-                *sum += (lanes & !up).ones().map(weight).sum::<f64>();
+        let (system, mut up, mut scratch) = (&self.event.system, Vec::new(), Scratch::default());
+        let has_amounts = system.measure.has_amounts();
+        let intact = has_amounts.then(|| system.intact(control)).flatten().map(|intact| intact.1);
+        let (is_visited, mut excess) = (has_amounts || !by_component.is_empty(), 0.0);
+        let mut add = |states: &[Lanes], lanes: Lanes, weight: &dyn Fn(usize) -> f64| {
+            if intact.is_some() {
+                states.clone_into(&mut up);
+                system.classify(&mut up, lanes, &mut scratch, control);
+            }
+            let worth =
+                |lane: usize| weight(lane) * intact.map_or(1.0, |x| scratch.amounts[lane] - x);
+            excess += intact.map_or(0.0, |_| lanes.ones().map(worth).sum());
+            for (sum, &up) in by_component.iter_mut().zip(states).filter(|(_, up)| (!**up).any()) {
+                *sum += (lanes & !up).ones().map(worth).sum::<f64>();
             }
         };
-        self.draw(stream, gains.then_some(&mut add as &mut Visitor), control)
+        let (all, work) =
+            self.draw(stream, is_visited.then_some(&mut add as &mut Visitor), control);
+        (if has_amounts { excess } else { all }, work + scratch.work)
     }
 
     fn weights(&self) -> Weights {

@@ -20,8 +20,13 @@ fn models(count: u64) -> impl Iterator<Item = (u64, Arc<Model>)> {
 /// Checks the mean of 300 replications, to five standard errors and five unseen finds.
 fn assert_unbiased(sampler: &Arc<RareSampler>, truth: f64, seed: u64) {
     let chances = sampler.event.system.chances.clone();
-    let sides =
-        FarSides { samplers: vec![(0, sampler.clone())], chances, reference: 0, last: None };
+    let sides = FarSides {
+        samplers: vec![(0, sampler.clone())],
+        chances,
+        reference: 0,
+        last: None,
+        intact_amount: None,
+    };
     let question = Question { values: vec![0.0, 1.0], possible: 0..2, every_threshold: false };
     let column =
         sides.observe(&question, seed, 0..300 * 512, false, &Control::default()).columns[0];

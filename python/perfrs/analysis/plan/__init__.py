@@ -30,7 +30,7 @@ from perfrs.errors import InputError
 from perfrs.methods.answer import answer
 from perfrs.methods.failed_states import is_believed
 from perfrs.result import Result, value_estimate
-from perfrs.scenario import Scenario, extension_of, values_given
+from perfrs.scenario import Scenario, arrays_of, extension_of, values_given
 from perfrs.upgrades import Upgrade
 
 _SEARCH_TIME = 0.6
@@ -172,6 +172,8 @@ def run(
 
 
 def _checked_payback(scenario: Scenario, payback: object) -> float:
+    if arrays_of(scenario).traffic:
+        raise InputError("payback needs values in money, and a Traffic has none. Give a budget.")
     if not values_given(scenario):
         raise InputError(
             "payback weighs costs against values, and the scenario has none. Give it values in "

@@ -18,6 +18,8 @@ Choice = list[int]
 
 _STATES_RTOL, _STATES_WORK = 0.03, 1e7
 """The aim and the budget of one choice's failed states. A plan needs about a hundred choices'."""
+_TRAFFIC_WORK, _TRAFFIC_PER_SECOND = 1.2e10, 2e8
+"""For traffic one set of states serves most choices, so it gets far more: a part of `max_time`."""
 _SEARCH_WORK = 2.5e9
 """For improving on the greedy choice. A unit of work is about a nanosecond of one core."""
 _SEARCH_STEPS = 10
@@ -45,11 +47,15 @@ def planner_for(
 ) -> _core.Planner:
     shares = for_core(scenario, services, extension.arrays.node_count) if services else []
     changes = [
-        (offer.cost, [(each.component, *each.chance, each.partner) for each in grades])
-        for offer, grades in zip(offers, extension.grades, strict=True)
+        (offer.cost, [(g.component, *g.chance, g.partner) for g in grades], list(wider.items()))
+        for offer, grades, wider in zip(offers, extension.grades, extension.capacities, strict=True)
     ]
-    system, source = extension.arrays.system(), choice_for(method, _STATES_RTOL, _STATES_WORK)
-    objective = list(scenario.values), shares, 1 / (payback or math.inf)
+    work, values = _STATES_WORK, list(scenario.values)
+    if extension.arrays.has_amounts:
+        work = min(_TRAFFIC_WORK, _TRAFFIC_PER_SECOND * (run.limits.max_time or math.inf))
+        values = [0.0]
+    system, source = extension.arrays.system(), choice_for(method, _STATES_RTOL, work)
+    objective = values, shares, 1 / (payback or math.inf)
     return _core.Planner(run.workers, system, objective, changes, source, run.key("plan"))
 
 

@@ -93,7 +93,7 @@ def curve_table(plan: "Plan") -> Table[int]:
         figures = summary.result_row(curve[at].result, plan.scenario)
         return {"cost": curve[at].cost, "chosen": names, **figures}
 
-    results: list[Column[int]] = summary.result_columns(lambda at: curve[at].result)
+    results: list[Column[int]] = summary.result_columns(lambda at: curve[at].result, plan.scenario)
     columns: list[Column[int]] = [
         Column("Spending", lambda at: cost(plan, curve[at].cost), "right"),
         *(replace(column, align="number") for column in results),
@@ -118,6 +118,9 @@ def chosen_table(plan: "Plan", typeset: bool = False) -> Table[Upgrade]:
         changes = setting.changes(upgrade)
         built = [labels.between(*link.ends) for link in changes.new_links]
         effects = {"builds": built, "hardens": list(map(name, changes.chances))}
+        for link, capacity in changes.capacities.items():
+            size = worth.volume(plan.scenario, capacity)
+            effects.setdefault(f"widens to {size}:", []).append(name(("link", link)))
         for part, hours in changes.hours.items():
             if part not in changes.chances:
                 effects.setdefault(f"repairs in {spell_words.hours(hours)}:", []).append(name(part))

@@ -37,7 +37,7 @@ def checked_contract(
     period = repairs.hours(hours, "hours")
     if not _HOURS[0] <= period <= _HOURS[1]:
         raise InputError(f"hours is {period:g}. Give a period from {_HOURS[0]:g} to {_HOURS[1]:g}.")
-    pairs = [_target(each) for each in sequence(targets, "targets", '[0.9999, "99.9%"]')]
+    pairs = [checked_target(each) for each in sequence(targets, "targets", '[0.9999, "99.9%"]')]
     if not pairs:
         raise InputError('targets is empty. Give at least one availability, such as "99.95%".')
     shares, rests = zip(*pairs, strict=True)
@@ -49,7 +49,7 @@ def checked_contract(
     return Contract(shares, allowances, amounts, period, _threshold(scenario, threshold))
 
 
-def _target(given: Any) -> tuple[float, float]:
+def checked_target(given: Any) -> tuple[float, float]:
     """The availability and its complement."""
     number = parse_number(given) if isinstance(given, str) else given
     if number is None and given is not None:

@@ -17,6 +17,7 @@ from perfrs._engine.sampling import Sampling, Source
 from perfrs._engine.session import Method
 from perfrs._model.arrays import Arrays, Floats
 from perfrs.analysis.components import component_at
+from perfrs.analysis.variants import beyond
 from perfrs.errors import InputError
 from perfrs.methods.failed_states import StateChoice, choice_for
 from perfrs.scenario import Scenario, arrays_of, topology_of
@@ -79,7 +80,7 @@ def aimed_rtol(limits: Limits) -> float:
 def prepare(
     run: Run, method: Method, scenario: Scenario, threshold: float, period: _Period = None
 ) -> Rebuildable[_core.Spells]:
-    arrays, hours = replace(arrays_of(scenario), thresholds=(threshold,)), repair_hours(scenario)
+    arrays, hours = arrays_of(beyond(scenario, threshold)), repair_hours(scenario)
     choice = choice_for(method, max(aimed_rtol(run.limits), _FINEST_RTOL), _MOST_WORK)
     recipe = partial(_build, arrays, hours, run.key("pilots"), period)
     with run.keeping_back(1 - _TIME_FOR_SET_UP):

@@ -9,19 +9,22 @@ import numpy as np
 from perfrs._checks.wording import counted, listed_values, shown
 from perfrs._model import units
 from perfrs._model.attributes import Attributes
+from perfrs._model.capacities import KINDS, Amounts, amounts_of
 from perfrs._model.columns import Bearing, bearing_of, has_amounts, normalized, role_of, unit_column
-from perfrs._model.quantities import volumes
-from perfrs._model.records import ByColumn, Records, repeats_in
+from perfrs._model.quantities import in_one_unit
+from perfrs._model.records import Records, repeats_in
 from perfrs._model.unused import STATUS_REMEDY
 from perfrs.errors import InputError
 from perfrs.io.contents import Options
-from perfrs.io.formats import sndlib
+from perfrs.io.formats import repetita, sndlib, tntp
 from perfrs.io.side_tables.opening import SideFile, opened
 from perfrs.io.tables import headers, matrices
 from perfrs.io.tables.end_columns import NODE_NOUNS
 from perfrs.io.tables.grid import Cell, as_text
 from perfrs.io.tables.numerals import is_number
 from perfrs.io.tables.sections import Section
+
+_Entries = Sequence[tuple[Hashable, object]]
 
 _SITE = re.compile(f"(?:{NODE_NOUNS}|terminal)?(?:name|id|code)?")
 _NO_VOLUMES = re.compile(
@@ -36,37 +39,49 @@ _REMEDIES: dict[Bearing, str] = {
 
 
 def read_demands(path: object, is_node: Callable[[str], bool]) -> dict[Hashable, float]:
-    """Volumes by pair or by site, from a table, a matrix or an SNDlib file. Repeats add up."""
+    return read_volumes(path, is_node)[0]
+
+
+def read_volumes(path: object, is_node: Callable[[str], bool]) -> tuple[dict[Hashable, float], str]:
+    """Volumes by pair or by site, and their unit if it is stated. Repeats add up."""
     with opened(path) as file:
-        if file.format == "sndlib" and isinstance(file.content, str):
-            entries = _checked(sndlib.read_demands(file.content))
+        if isinstance(file.content, str) and (reader := _own_reader(file.content, file.format)):
+            keys, amounts = _checked(reader(file.content))
         else:
             section = file.section(lambda one: one.holds_demands, "Demands")
             if layout := matrices.find_labels(section.sample, is_node):
                 rows = np.arange(section.start, section.stop)
                 *_, found = matrices.entries(section.grid, rows, layout, None, file.tables)
-                entries = _checked(
+                keys, amounts = _checked(
                     [((u, v), 1 if cell in ("x", "X") else cell) for u, v, cell in found]
                 )
             else:
-                entries = _entries(file, section, is_node)
-        if not entries:
+                keys, amounts = _entries(file, section, is_node)
+        if not keys:
             raise InputError("it has no demands.")
     weights: dict[Hashable, float] = {}
-    for key, volume in entries:
+    for key, volume in zip(keys, amounts.numbers.tolist(), strict=True):
         weights[key] = weights.get(key, 0.0) + volume
-    return weights
+    return weights, amounts.unit
 
 
-def _checked(entries: Sequence[tuple[Hashable, object]]) -> list[tuple[Hashable, float]]:
-    records = ByColumn(len(entries), {"volume": [volume for _, volume in entries]})
-    demands = Attributes("demand", records, lambda at: shown(entries[at][0]), lambda _: ())
-    return list(zip((key for key, _ in entries), volumes(demands, "volume").tolist(), strict=True))
+def _own_reader(text: str, format: str) -> Callable[[str], _Entries] | None:
+    """For the formats that have a way of their own to list demands."""
+    if repetita.DEMANDS.search(text) or format == "repetita":
+        return repetita.read_demands
+    if format == "tntp":
+        return tntp.read_trips
+    return sndlib.read_demands if format == "sndlib" else None
+
+
+def _checked(entries: _Entries) -> tuple[list[Hashable], Amounts]:
+    keys, values = [key for key, _ in entries], [volume for _, volume in entries]
+    return keys, amounts_of("demand", "volume", values, lambda at: shown(keys[at]))
 
 
 def _entries(
     file: SideFile, section: Section, is_node: Callable[[str], bool]
-) -> list[tuple[Hashable, float]]:
+) -> tuple[list[Hashable], Amounts]:
     start, header = _header(section, is_node)
 
     def is_entry(cells: Sequence[Cell]) -> bool:
@@ -80,10 +95,10 @@ def _entries(
     kept = np.flatnonzero(~idle)
     records = rows.records.take(kept)
     counting = replace(rows, records=records, describe=lambda at: rows.describe(kept[at]))
-    amounts = volumes(counting, column) if column else np.ones(len(kept))
+    amounts = in_one_unit(counting, column, KINDS) if column else (np.ones(len(kept)), "")
     sites = list(map(records.values, ends))
     keys = sites[0] if len(sites) == 1 else zip(*sites, strict=True)
-    return list(zip(keys, amounts.tolist(), strict=True))
+    return list(keys), Amounts(*amounts)
 
 
 def _header(section: Section, is_node: Callable[[str], bool]) -> tuple[int, headers.Header]:

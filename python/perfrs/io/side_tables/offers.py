@@ -1,14 +1,14 @@
 """A table of offers, as the arguments of `Upgrade`.
 
-Each row builds one link or hardens one link, node or risk group. A row without a cost belongs to
-the offer that it names, or else to the one above it.
+Each row builds or widens one link, or hardens one link, node or risk group. A row without a cost
+belongs to the offer that it names, or else to the one above it.
 """
 
 from collections.abc import Sequence
 
 from perfrs._checks.numbers import DOUBTFUL_NUMBER, probability_pair
 from perfrs._checks.wording import errors_prefixed, listed_values, shown
-from perfrs._model import units
+from perfrs._model import capacities, units
 from perfrs._model.attributes import Unclear
 from perfrs._model.chances import failure_first
 from perfrs._model.columns import id_column, named_like, normalized, role_of
@@ -109,16 +109,21 @@ class _Reader:
             raise InputError(
                 "name one thing in each row: from and to, or a link, a node or a group."
             )
-        if action not in (("build", "harden") if ends else ("harden", "")):
-            wanted = "build or harden" if ends else "harden. A link to build needs from and to"
+        if action not in (("build", "harden", "widen") if ends else ("harden", "widen", "")):
+            wanted = "build, harden or widen"
+            wanted = wanted if ends else "harden or widen. A link to build needs from and to"
             raise InputError(
                 f"its action is {shown(action) if action else 'missing'}. Give {wanted}."
             )
         if action == "build":
             offer["add"].append((*ends, _new_link(record)))
-        else:
-            kind, subject = ("link", ends) if ends else subjects.popitem()
-            self._harden(offer, kind, subject, Row(record, f"the {kind}"))
+            return
+        kind, subject = ("link", ends) if ends else subjects.popitem()
+        row = Row(record, f"the {kind}")
+        widens = kind == "link" and _widen(offer, subject, row)
+        if action == "widen" and not widens:
+            raise InputError("to widen a link, name it and give its new capacity, under capacity.")
+        self._harden(offer, kind, subject, row, is_optional=widens and action != "harden")
 
     def _offer_of(self, given: Record, record: Record) -> Record:
         name, columns = given.get("name"), listed_values([*given, *record])
@@ -163,9 +168,11 @@ class _Reader:
         self.currency = self.currency or currency
         return price
 
-    def _harden(self, offer: Record, kind: str, subject: object, row: Row) -> None:
+    def _harden(
+        self, offer: Record, kind: str, subject: object, row: Row, is_optional: bool
+    ) -> None:
         stated = row.chance()
-        if not stated:
+        if not (stated or is_optional):
             raise InputError(
                 f"give {row.noun}'s new probability, under failure or reliability, or its new "
                 "MTTR, alone or with its MTBF."
@@ -179,6 +186,21 @@ class _Reader:
         times = (name for name in row.used if role_of(name) in ("mtbf", "mttr"))
         self.bare_times |= {name: None for name in times if not row.written(name, units.TIME)[1]}
         self.unused.append({k: v for k, v in row.record.items() if k not in row.used})
+
+
+def _widen(offer: Record, link: object, row: Row) -> bool:
+    """Returns whether the row has a capacity."""
+    names = capacities.capacity_columns(list(row.record))
+    if len(names) > 1:
+        names = [name for name in names if "new" in units.words_of(name)] or names
+    if len(names) > 1:
+        raise InputError(f"two columns give the capacity: {listed_values(names)}. Keep one.")
+    for name in names:
+        what, unit = f"its {shown(name)}", capacities.unit_of_column(name, row.record)
+        number, unit = units.number_and_unit(row.record[name], units.BIT_RATE, unit, what)
+        offer.setdefault("capacity", {})[link] = f"{number!r} {unit}" if unit else number
+        row.used.add(name)
+    return bool(names)
 
 
 def _new_link(record: Record) -> Record:

@@ -1,0 +1,1 @@
+"""What only traffic has: the loads on its links."""

@@ -1,0 +1,371 @@
+//! Shortest-path routing with an even split at every hop (ECMP), beside circuits on fixed routes.
+//!
+//! What one component's failure does to one destination's flow is kept as a *patch*. Where no patch
+//! of a state names an arc that another of its failures takes down, they move different traffic, and
+//! add up. Only the other destinations are routed anew.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::overflow::Overflow;
+use super::repair::Repair;
+use super::trees::{Arcs, Tree};
+use super::{FITS, RESIDUE, Router, Routing, Suffice, Traffic, Widening};
+use crate::control::Control;
+use crate::costs::routing::{BLOCK_SCAN, CIRCUIT, PATCH_ENTRY, STATE};
+use crate::model::Lists;
+
+/// The patches hold at most this many changes, of 12 bytes. The likeliest failures get theirs first.
+const MOST_CHANGES: usize = 4 << 20;
+/// Loads are checked and restored in blocks of this many arcs, so a small change to a large network
+/// costs little.
+const BLOCK: usize = 32;
+
+#[derive(Clone, Default)]
+struct Patch {
+    tree: u32,
+    /// Empty if there was no room for it.
+    changes: Range<u32>,
+    /// How many of those are to the component's own arcs.
+    own: u32,
+    cut_off: f64,
+}
+
+pub struct Ecmp {
+    traffic: Traffic,
+    arcs: Arcs,
+    trees: Vec<Tree>,
+    /// By component, one for each destination whose traffic it carries.
+    patches: Lists<Patch>,
+    changed_arcs: Vec<u32>,
+    changes: Vec<f64>,
+    /// By component, the circuits that it carries.
+    circuits_on: Lists<u32>,
+    /// By arc, with nothing down.
+    pub normal: Vec<f64>,
+    /// By arc, the greatest load that fits.
+    most_load: Vec<f64>,
+    /// By block, whether some normal load does not fit.
+    is_overloaded: Vec<bool>,
+    volume: f64,
+    cut_off: f64,
+}
+
+impl Ecmp {
+    /// None if `control` stops.
+    pub fn new(traffic: &Traffic, control: &Control) -> Option<Self> {
+        let (arcs, model) = (Arcs::new(traffic), &traffic.model);
+        let mut by_destination = BTreeMap::<u32, Vec<f64>>::new();
+        for demand in traffic.demands.iter().take_while(|_| !control.stopped()) {
+            let [from, to] = traffic.ends_of(demand);
+            by_destination.entry(to).or_insert_with(|| vec![0.0; model.node_count])
+                [from as usize] += demand.volume;
+        }
+        let (mut repair, mut trees) = (Repair::new(&arcs), Vec::new());
+        let (mut normal, mut cut_off) = (vec![0.0; arcs.lengths.len()], 0.0);
+        // By tree and then by circuit, the components that its traffic depends on.
+        let (mut needs, mut components) = (Lists::default(), Vec::new());
+        let mut load = |flows: &mut dyn Iterator<Item = (u32, f64)>| {
+            for (arc, flow) in flows {
+                normal[arc as usize] += flow;
+                components.extend(&model.components_of[arc / 2]);
+            }
+            components.sort_unstable();
+            components.dedup();
+            needs.push(components.drain(..));
+        };
+        for (destination, volumes) in by_destination.into_iter().take_while(|_| !control.stopped())
+        {
+            let is_against_arcs = Some(destination) == traffic.root;
+            let mut tree = Tree { is_against_arcs, volumes, ..Tree::default() };
+            repair.plant(&arcs, &mut tree, destination);
+            load(&mut tree.flows());
+            cut_off += tree.cut_off();
+            trees.push(tree);
+        }
+        for circuit in traffic.circuits.iter() {
+            let route = first_working(&circuit.routes, &arcs.lengths);
+            load(&mut route.into_iter().flatten().map(|&arc| (arc, circuit.volume)));
+            cut_off += route.map_or(circuit.volume, |_| 0.0);
+        }
+        let (users, first_circuit) = (needs.transposed(model.chances.len()), trees.len() as u32);
+        let patches = users.iter().map(|users| {
+            let trees = users.iter().filter(|&&user| user < first_circuit);
+            trees.map(|&tree| Patch { tree, ..Patch::default() })
+        });
+        let circuits_on = users
+            .iter()
+            .map(|users| users.iter().filter_map(|user| user.checked_sub(first_circuit)));
+        let most_load: Vec<_> =
+            traffic.capacities.iter().flat_map(|capacity| [capacity * (1.0 + FITS); 2]).collect();
+        let blocks = normal.chunks(BLOCK).zip(most_load.chunks(BLOCK));
+        let is_overloaded = blocks.map(|(loads, most)| exceeds(loads, most)).collect();
+        (!control.stopped()).then(|| Self {
+            traffic: traffic.clone(),
+            patches: patches.collect(),
+            circuits_on: circuits_on.collect(),
+            changed_arcs: Vec::new(),
+            changes: Vec::new(),
+            volume: traffic.volume(),
+            arcs,
+            trees,
+            normal,
+            most_load,
+            is_overloaded,
+            cut_off,
+        })
+    }
+
+    /// None if `control` stops.
+    pub fn with_patches(mut self, control: &Control) -> Option<Self> {
+        let (chances, mut repair) = (&self.traffic.model.chances, Repair::new(&self.arcs));
+        let mut order: Vec<u32> = (0..chances.len() as u32).collect();
+        order.retain(|&component| chances[component as usize].down > 0.0);
+        order.sort_by_key(|&component| !chances[component as usize].down.to_bits());
+        for component in order {
+            let failed = &self.arcs.of_component[component];
+            failed.iter().for_each(|&arc| repair.lengths[arc as usize] = f64::INFINITY);
+            for patch in &mut self.patches[component] {
+                let (tree, first) = (&self.trees[patch.tree as usize], self.changes.len());
+                if first > MOST_CHANGES || control.stopped() {
+                    break;
+                }
+                repair.reroute(&self.arcs, tree, failed);
+                patch.cut_off = repair.move_flow(&self.arcs, tree, |arc, change| {
+                    self.changed_arcs.push(arc);
+                    self.changes.push(change);
+                });
+                let is_own = |arc: &&u32| repair.lengths[**arc as usize].is_infinite();
+                patch.own = self.changed_arcs[first..].iter().filter(is_own).count() as u32;
+                patch.changes = first as u32..self.changes.len() as u32;
+            }
+            failed
+                .iter()
+                .for_each(|&arc| repair.lengths[arc as usize] = self.arcs.lengths[arc as usize]);
+        }
+        (!control.stopped()).then_some(self)
+    }
+}
+
+impl Routing for Ecmp {
+    fn router(self: Arc<Self>) -> Box<dyn Router> {
+        Box::new(EcmpRouter::new(self))
+    }
+}
+
+fn first_working<'a>(routes: &'a Lists<u32>, lengths: &[f64]) -> Option<&'a [u32]> {
+    routes.iter().find(|route| route.iter().all(|&arc| lengths[arc as usize].is_finite()))
+}
+
+#[inline(always)]
+fn exceeds(loads: &[f64], most: &[f64]) -> bool {
+    loads.iter().zip(most).fold(false, |any, (load, most)| any | (load > most))
+}
+
+/// Numbers, each of which is listed once.
+struct Marks {
+    listed: Vec<u32>,
+    is_listed: Vec<bool>,
+}
+
+impl Marks {
+    fn new(count: usize) -> Self {
+        Self { listed: Vec::new(), is_listed: vec![false; count] }
+    }
+
+    #[inline(always)]
+    fn insert(&mut self, number: u32) {
+        if !std::mem::replace(&mut self.is_listed[number as usize], true) {
+            self.listed.push(number);
+        }
+    }
+
+    fn clear(&mut self) {
+        self.listed.drain(..).for_each(|number| self.is_listed[number as usize] = false);
+    }
+}
+
+pub struct EcmpRouter {
+    intact: Arc<Ecmp>,
+    /// By arc. They are off by rounding until [`Self::load`] has cleaned them.
+    loads: Vec<f64>,
+    /// By block, whether it has changed or is overloaded.
+    is_suspect: Vec<bool>,
+    /// The arcs that are down, with repeats, and by arc how often it is among them.
+    failed: Vec<u32>,
+    times_failed: Vec<u32>,
+    /// The destinations and the circuits that are routed anew.
+    trees: Marks,
+    circuits: Marks,
+    repair: Repair,
+    overflow: Overflow,
+    work: u64,
+}
+
+impl EcmpRouter {
+    pub fn new(intact: Arc<Ecmp>) -> Self {
+        Self {
+            loads: intact.normal.clone(),
+            is_suspect: intact.is_overloaded.clone(),
+            failed: Vec::new(),
+            times_failed: vec![0; intact.normal.len()],
+            trees: Marks::new(intact.trees.len()),
+            circuits: Marks::new(intact.traffic.circuits.len()),
+            repair: Repair::new(&intact.arcs),
+            overflow: Overflow::new(&intact.arcs),
+            work: 0,
+            intact,
+        }
+    }
+
+    /// Works out the loads as if nothing were dropped, and returns the volume that has no path.
+    pub fn spread(&mut self, down: &[u32]) -> f64 {
+        self.fail(down);
+        let Self { intact, loads, is_suspect, times_failed, trees, repair, work, .. } = self;
+        let (loads, is_suspect) = (&mut loads[..], &mut is_suspect[..]);
+        let mut change = |arc: u32, flow: f64| {
+            loads[arc as usize] += flow;
+            is_suspect[arc as usize / BLOCK] = true;
+        };
+        let patches = || down.iter().flat_map(|&component| &intact.patches[component]);
+        let range = |patch: &Patch| patch.changes.start as usize..patch.changes.end as usize;
+        for patch in patches() {
+            let arcs = intact.changed_arcs[range(patch)].iter();
+            let clashes = || arcs.map(|&arc| times_failed[arc as usize]).sum::<u32>() > patch.own;
+            if patch.changes.is_empty() || (down.len() > 1 && clashes()) {
+                trees.insert(patch.tree);
+            }
+            *work += PATCH_ENTRY * (patch.changes.len() as u64 + 4);
+        }
+        let mut cut_off = intact.cut_off;
+        for patch in patches().filter(|patch| !trees.is_listed[patch.tree as usize]) {
+            let changes =
+                intact.changed_arcs[range(patch)].iter().zip(&intact.changes[range(patch)]);
+            changes.for_each(|(&arc, &flow)| change(arc, flow));
+            cut_off += patch.cut_off;
+        }
+        for tree in trees.listed.iter().map(|&tree| &intact.trees[tree as usize]) {
+            repair.reroute(&intact.arcs, tree, &self.failed);
+            cut_off += repair.move_flow(&intact.arcs, tree, &mut change);
+        }
+        down.iter().flat_map(|&c| &intact.circuits_on[c]).for_each(|&c| self.circuits.insert(c));
+        for circuit in self.circuits.listed.iter().map(|&c| &intact.traffic.circuits[c as usize]) {
+            let [old, new] = [&intact.arcs.lengths, &repair.lengths]
+                .map(|of| first_working(&circuit.routes, of));
+            old.into_iter().flatten().for_each(|&arc| change(arc, -circuit.volume));
+            new.into_iter().flatten().for_each(|&arc| change(arc, circuit.volume));
+            cut_off += new.map_or(circuit.volume, |_| 0.0);
+            *work += CIRCUIT;
+        }
+        cut_off
+    }
+
+    /// Goes back to the intact network's loads, with the arcs of these components marked as down.
+    fn fail(&mut self, down: &[u32]) {
+        let (intact, lengths) = (&*self.intact, &mut self.repair.lengths);
+        for block in suspects(&self.is_suspect, self.loads.len()) {
+            self.loads[block.clone()].copy_from_slice(&intact.normal[block]);
+        }
+        self.is_suspect.copy_from_slice(&intact.is_overloaded);
+        for arc in self.failed.drain(..).map(|arc| arc as usize) {
+            (lengths[arc], self.times_failed[arc]) = (intact.arcs.lengths[arc], 0);
+        }
+        for &arc in down.iter().flat_map(|&component| &intact.arcs.of_component[component]) {
+            self.failed.push(arc);
+            lengths[arc as usize] = f64::INFINITY;
+            self.times_failed[arc as usize] += 1;
+        }
+        self.trees.clear();
+        self.circuits.clear();
+        self.work += STATE + self.is_suspect.len() as u64;
+    }
+
+    pub fn load(&self, arc: usize) -> f64 {
+        if self.loads[arc] > RESIDUE * self.intact.normal[arc] { self.loads[arc] } else { 0.0 }
+    }
+
+    /// The arcs whose loads may not be the normal ones, and those that are over their capacity.
+    pub fn suspect_arcs(&self) -> impl Iterator<Item = usize> {
+        suspects(&self.is_suspect, self.loads.len()).flatten()
+    }
+
+    pub fn is_overloaded(&self, arc: usize) -> bool {
+        self.load(arc) > self.intact.most_load[arc]
+    }
+
+    /// Finds the overloads, and returns bounds on the volume that they drop.
+    fn find_overloads(&mut self, wider: &[Widening]) -> (f64, f64) {
+        self.overflow.clear();
+        let (mut least, mut most) = (0.0, 0.0);
+        for block in suspects(&self.is_suspect, self.loads.len()) {
+            self.work += BLOCK_SCAN;
+            if !exceeds(&self.loads[block.clone()], &self.intact.most_load[block.clone()]) {
+                continue;
+            }
+            for link in block.start / 2..block.end / 2 {
+                let mut excess = 0.0;
+                for arc in 2 * link..2 * link + 2 {
+                    if !self.is_overloaded(arc) {
+                        continue;
+                    }
+                    let widened = wider.binary_search_by_key(&(link as u32), |&(link, _)| link);
+                    let own = self.intact.traffic.capacities[link];
+                    let (load, capacity) = (self.loads[arc], widened.map_or(own, |at| wider[at].1));
+                    if load > capacity * (1.0 + FITS) {
+                        self.overflow.add(arc as u32, (load - capacity) / load);
+                        excess += load - capacity;
+                    }
+                }
+                // No path crosses a link both ways.
+                (least, most) = (excess.max(least), most + excess);
+            }
+        }
+        (least, most)
+    }
+
+    fn volume_dropped(&mut self) -> f64 {
+        let Self { intact, repair, overflow, .. } = self;
+        let mut dropped = 0.0;
+        for tree in &intact.trees {
+            repair.reroute(&intact.arcs, tree, &self.failed);
+            dropped += overflow.volume_lost(&intact.arcs, tree, repair);
+        }
+        for circuit in intact.traffic.circuits.iter() {
+            let route = first_working(&circuit.routes, &repair.lengths).unwrap_or_default();
+            dropped += circuit.volume * overflow.share_lost_on(route);
+            self.work += CIRCUIT;
+        }
+        dropped
+    }
+}
+
+fn suspects(is_suspect: &[bool], arcs: usize) -> impl Iterator<Item = Range<usize>> {
+    let blocks = is_suspect.iter().enumerate().filter(|&(_, &is_suspect)| is_suspect);
+    blocks.map(move |(block, _)| BLOCK * block..arcs.min(BLOCK * (block + 1)))
+}
+
+impl Router for EcmpRouter {
+    fn route(&mut self, down: &[u32], wider: &[Widening], suffice: Suffice) -> f64 {
+        let (cut_off, volume) = (self.spread(down), self.intact.volume);
+        let share = |dropped: f64| ((cut_off + dropped) / volume).min(1.0);
+        let (least, most) = self.find_overloads(wider);
+        let is_known = least == most || suffice(share(least), share(most));
+        share(if is_known { least } else { self.volume_dropped().clamp(least, most) })
+    }
+
+    fn carries(&self, link: u32) -> bool {
+        self.load(2 * link as usize) + self.load(2 * link as usize + 1) > 0.0
+    }
+
+    fn bottlenecks(&self, links: &mut Vec<u32>) {
+        links.extend(self.overflow.arcs.iter().map(|arc| arc / 2));
+    }
+
+    fn take_work(&mut self) -> u64 {
+        [&mut self.work, &mut self.repair.work, &mut self.overflow.work]
+            .map(std::mem::take)
+            .iter()
+            .sum()
+    }
+}
