@@ -79,9 +79,8 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=1)
     arguments, second, ticks = parser.parse_args(), 1 / tick(), []
     print(f"A tick is {1 / second:.2f} s.\n")
-    print(
-        "| Case | rtol | Method | Samples | Ticks | Peak MB | Value | Errors |\n" + "|---" * 8 + "|"
-    )
+    print("| Case | rtol | Method | Samples | Ticks | Peak MB | Value | Errors |")
+    print("|---" * 8 + "|")
     for name, case in traffic_cases().items():
         if not {case["tier"], name} & set(arguments.only or RTOL):
             continue
@@ -89,11 +88,12 @@ def main() -> None:
         for seed in range(1, arguments.seeds + 1):
             result = perfrs.Estimator(arguments.method, rtol=rtol, rng=seed).run(traffic)
             ticks += [result.seconds * second] * (rtol == RTOL["traffic"])
+            errors = ", ".join(f"{z:+.1f}" for z in errors_of(case, result))
             print(
                 f"| {name} | {rtol:g} | {result.method} | {result.samples:,} "
                 f"| {result.seconds * second:.3f} "
                 f"| {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} "
-                f"| {result.value:.4g} | {', '.join(f'{z:+.1f}' for z in errors_of(case, result))} |"
+                f"| {result.value:.4g} | {errors} |"
                 + ("" if result.converged else " not converged"),
                 flush=True,
             )

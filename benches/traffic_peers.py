@@ -1,10 +1,14 @@
-"""The routing kernel beside NetGraph, and its loads beside pyNTM's. Both are in the group `peers`.
+"""The routing kernel beside NetGraph, and its loads beside pyNTM's.
 
 usage: python benches/traffic_peers.py
+
+NetGraph is in the group `peers`. pyNTM asks for an old networkx, and runs on a new one if it is
+installed by `pip install --no-deps pyntm`.
 
 Both sides route the same distinct states of 50 nodes, with one to three links down, on one thread.
 """
 
+import contextlib
 import random
 import time
 from collections.abc import Sequence
@@ -117,9 +121,9 @@ def main() -> None:
                 flush=True,
             )
     for name in ("small-hops", "small-nodes-and-ducts", "zoo-tight", "mesh-50"):
-        print(
-            f"{name}: loads differ from pyNTM's by {_pyntm_gap(traffic_of(cases[name])):.1e} at most"
-        )
+        with contextlib.redirect_stdout(None):
+            gap = _pyntm_gap(traffic_of(cases[name]))
+        print(f"{name}: the normal loads differ from pyNTM's by {gap:.1e} at most")
 
 
 if __name__ == "__main__":

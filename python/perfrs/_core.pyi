@@ -140,6 +140,7 @@ class Reduced:
     def repriced(self, arrays: Arrays) -> Reduced: ...
     region_range: Final[tuple[int, int] | None]
     is_monotone: Final[bool]
+    def intact_amount(self, workers: Workers) -> float: ...
     def crude_sampler(self) -> Sampler: ...
     component_count: Final[int]
     def causes(
@@ -181,7 +182,7 @@ class RareSampler:
         question: Question,
         last: float | None,
         samplers: list[tuple[int, RareSampler]],
-        reference: int,
+        plan: tuple[int, list[_Pair] | None],
         gains: bool,
     ) -> Observations | None: ...
 

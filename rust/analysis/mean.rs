@@ -50,7 +50,7 @@ impl Mean {
         intact.push(further);
         let possible = intact.iter().position(|&share| share > 0.0)?..worst + 1;
         let chances = model.chances[..].into();
-        let sides = FarSides { samplers, chances, reference: 0, last: None, intact_amount: None };
+        let sides = FarSides { samplers, chances, reference: 0, last: None, bands: None };
         let question = Question { values, possible, every_threshold };
         (!ways.is_empty() && !control.stopped()).then_some(Self { question, intact, sides, ways })
     }

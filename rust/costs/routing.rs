@@ -10,6 +10,12 @@ pub const BLOCK_SCAN: u64 = 15;
 pub const TREE: u64 = 30;
 pub const AFFECTED_NODE: u64 = 60;
 pub const DOWNSTREAM_NODE: u64 = 12;
+/// One arc in one sweep over eight destinations.
+pub const SWEPT_ARC: u64 = 1;
+/// To choose between the two ways: routing eight destinations anew, for each arc; and repairing
+/// one, for each change in its patches.
+pub const GROUP_ARC: usize = 12;
+pub const REPAIRED_CHANGE: usize = 30;
 /// One node upstream of an overload, or one entry of its distribution.
 pub const OVERFLOW_ENTRY: u64 = 15;
 /// Finding the route that a circuit takes.

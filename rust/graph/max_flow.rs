@@ -56,6 +56,19 @@ impl MaxFlow {
     /// Brings `node` what it lacks, as far as there is room, and returns what it still lacks.
     /// Amounts up to `noise` count as none. `visit` is told of each arc whose flow changes.
     pub fn fill(&mut self, node: u32, noise: f64, mut visit: impl FnMut(u32)) -> f64 {
+        // What its neighbours can give needs no search, and parallel links would need one each.
+        for &Arc { node: tail, link } in &self.entering[node] {
+            let (lacks, has) = (-self.supply[node as usize], self.supply[tail as usize]);
+            let flow = lacks.min(has).min(self.room[link as usize]);
+            if flow > noise {
+                self.room[link as usize] -= flow;
+                self.room[link as usize ^ 1] += flow;
+                self.supply[tail as usize] -= flow;
+                self.supply[node as usize] += flow;
+                visit(link);
+            }
+        }
+        self.work += ARC_WORK * self.entering[node].len() as u64;
         loop {
             let lacks = -self.supply[node as usize];
             if lacks <= noise {

@@ -41,7 +41,7 @@ pub trait Measure: Send + Sync {
         false
     }
 
-    /// With amounts: the same measure with two regions, up to `amount` and above it.
+    /// With amounts: the same measure without them, and with two regions that `amount` divides.
     fn at_amount(&self, _amount: f64) -> Option<Arc<dyn Measure>> {
         None
     }

@@ -118,7 +118,11 @@ impl Measure for ShareLost {
     }
 
     fn at_amount(&self, amount: f64) -> Option<Arc<dyn Measure>> {
-        Some(Arc::new(Self { limits: vec![amount * (1.0 + TOLERANCE)], ..self.clone() }))
+        Some(Arc::new(Self {
+            limits: vec![amount * (1.0 + TOLERANCE)],
+            has_amounts: false,
+            ..self.clone()
+        }))
     }
 
     fn pathsets(&self, chances: &[Chance]) -> Option<Arc<dyn Pathsets>> {

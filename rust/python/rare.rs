@@ -34,8 +34,9 @@ impl FromPyObject<'_, '_> for Choice {
     }
 }
 
+/// The event, and the system with all its thresholds.
 #[pyclass(name = "RareEvent", module = "perfrs._core")]
-pub struct PyRareEvent(RareEvent);
+pub struct PyRareEvent(RareEvent, System);
 
 #[pymethods]
 impl PyRareEvent {
@@ -54,11 +55,11 @@ impl PyRareEvent {
         workers.run(|control| {
             let intact = (threshold + 1 == system.region_count()).then(|| system.intact(control));
             let above = intact.and_then(|it| system.measure.at_amount(it.unwrap_or_default().1));
-            let system = match above {
+            let event = match above {
                 Some(measure) => System { measure, ..system.clone() },
                 None => system.at_threshold(threshold),
             };
-            Self(RareEvent::new(system, side, seed))
+            Self(RareEvent::new(event, side, seed), system.clone())
         })
     }
 
@@ -91,12 +92,12 @@ impl PyRareEvent {
 
     #[getter]
     fn sampler(&self) -> Option<PyRareSampler> {
-        self.0.sampler.clone().map(PyRareSampler)
+        self.0.sampler.clone().map(|sampler| PyRareSampler(sampler, self.1.clone()))
     }
 }
 
 #[pyclass(frozen, name = "RareSampler", module = "perfrs._core")]
-pub struct PyRareSampler(Arc<RareSampler>);
+pub struct PyRareSampler(Arc<RareSampler>, System);
 
 #[pymethods]
 impl PyRareSampler {
@@ -123,8 +124,8 @@ impl PyRareSampler {
         self.0.is_doubted
     }
 
-    /// `samplers` are by threshold, for the far sides from `reference`. The rest is as for a
-    /// `Sampler`, but a known last region is sampled as the one before it.
+    /// `samplers` are by threshold, and `plan` is the `reference` and any `bands` of [`FarSides`].
+    /// The rest is as for a `Sampler`, but a known last region is sampled as the one before it.
     #[staticmethod]
     fn observe(
         workers: Pool<'_>,
@@ -132,20 +133,19 @@ impl PyRareSampler {
         question: Question,
         last: Option<f64>,
         samplers: Vec<(usize, PyRef<Self>)>,
-        reference: usize,
+        plan: (usize, Option<Vec<(f64, f64)>>),
         gains: bool,
     ) -> PyResult<Option<PyObservations>> {
-        let system = samplers[samplers.len() - 1].1.0.event.system.clone();
+        let system = samplers[0].1.1.clone();
+        let (chances, reference) = (system.chances.clone(), plan.0);
+        let bands = plan.1.map(|bands| (system, bands));
         let samplers =
             samplers.iter().map(|(threshold, each)| (*threshold, each.0.clone() as _)).collect();
         let last =
             last.map(|probability| KnownLast { probability, stand_in: question.values.len() - 2 });
-        let (seed, start, stop) = span;
-        workers.run(|end| {
-            let intact = system.measure.has_amounts().then(|| system.intact(end)).flatten();
-            let (chances, intact_amount) = (system.chances, intact.map(|(_, amount)| amount));
-            let sides = FarSides { samplers, chances, reference, last, intact_amount };
-            PyObservations::of(sides.observe(&question, seed, start..stop, gains, end))
-        })
+        let (sides, (seed, start, stop)) =
+            (FarSides { samplers, chances, reference, last, bands }, span);
+        workers
+            .run(|end| PyObservations::of(sides.observe(&question, seed, start..stop, gains, end)))
     }
 }

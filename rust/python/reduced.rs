@@ -46,6 +46,11 @@ impl PyReduced {
         self.system.measure.is_monotone()
     }
 
+    /// With nothing down. It is 0 if the measure has no amounts, or if time runs out.
+    fn intact_amount(&self, workers: Pool<'_>) -> PyResult<f64> {
+        workers.run(|control| self.system.intact(control).unwrap_or_default().1)
+    }
+
     fn crude_sampler(&self) -> PySampler {
         PySampler { sampler: Arc::new(OpenCells::crude(self.system.clone())) }
     }

@@ -78,6 +78,9 @@ STALLED = 2e8
 PATIENCE, PATIENCE_FOR_EXACT = 4e6, 4e8
 """The partition's own set-up before they join it. When the exact answer is asked for, they are
 only there in case time runs out."""
+PATIENCE_PER_LINK_SQUARED = 1e5
+"""Traffic has no list of cutsets, so splitting begins by climbing from states with most links down.
+That takes about this much work, and the partition first gets as much."""
 COMMON = 1e-5
 """Crude sampling can win only where the probabilities that matter are above this."""
 LIKELY_CONNECTED = 1e-3

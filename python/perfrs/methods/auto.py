@@ -104,6 +104,8 @@ class AutoScheduler(Scheduler):
 
     def _try_joiner(self, lead: Strategy, ahead: float) -> bool:
         patience = tuning.PATIENCE_FOR_EXACT if self.run.limits.rtol == 0 else tuning.PATIENCE
+        if self.run.has_amounts:
+            patience += tuning.PATIENCE_PER_LINK_SQUARED * len(self.solver.arrays.tails) ** 2
         # A sweep shares only the tree between its points, so no other strategy is worth preparing.
         if not self._joiners or self.shares > 1 or ahead < tuning.STALLED + self.spent:
             return False

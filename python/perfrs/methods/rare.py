@@ -9,6 +9,7 @@ import sys
 from collections.abc import Container
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import pairwise
 
 from perfrs import _core
 from perfrs._engine import tuning
@@ -21,6 +22,9 @@ from perfrs._engine.strategy import Strategy
 from perfrs._model.arrays import Arrays
 from perfrs.errors import InputError
 from perfrs.methods.solve import Solver, reduce
+
+_Band = tuple[float, float]
+"""The amounts from one number to another."""
 
 _ASSUMPTIONS = {
     "splitting": "The interval assumes that the likely ways to fail that are not listed are ones "
@@ -63,14 +67,14 @@ def _rebuild(
 def _observe(
     question: Question,
     last: float | None,
-    reference: int,
+    plan: tuple[int, list[_Band] | None],
     gains: bool,
     samplers: dict[int, _core.RareSampler],
     workers: _core.Workers,
     span: Span,
 ) -> _core.Observations | None:
     sides = list(samplers.items())
-    return _core.RareSampler.observe(workers, span, question, last, sides, reference, gains)
+    return _core.RareSampler.observe(workers, span, question, last, sides, plan, gains)
 
 
 class RareStrategy(Strategy):
@@ -84,8 +88,10 @@ class RareStrategy(Strategy):
         if self.arrays.failure.sum() > 0.5:
             self._reference = min(self.likeliest_region(reduced.crude_sampler()), end)
         thresholds = [k for k in possible[:-1] if k < end]
-        # With amounts, one more side gives the value: that of any amount above the intact one.
-        thresholds += [len(solver.values) - 1] * run.has_amounts
+        self._bands: dict[int, _Band] = {}
+        if run.has_amounts:
+            self._bands = _bands(solver, thresholds, self._reference)
+            thresholds = list(self._bands)
         self._most_bytes = min(tuning.LIST_BYTES, solver.max_memory / 4) / max(len(thresholds), 1)
         sides = (_Side(k, k < self._reference, run.key("sets", k)) for k in thresholds)
         self._events = {side: side.event(run.workers, reduced) for side in sides}
@@ -134,9 +140,8 @@ class RareStrategy(Strategy):
         self.is_doubted = any(sampler.is_doubted for sampler in samplers.values())
         sides = [replace(side, steps=side.steps.copy()) for side in self._events]
         shippable = Rebuildable(samplers, partial(_rebuild, self.arrays, sides))
-        observe = partial(
-            _observe, self.question, self.last, self._reference, self.run.by_component
-        )
+        plan = self._reference, list(self._bands.values()) or None
+        observe = partial(_observe, self.question, self.last, plan, self.run.by_component)
         source = Source(shippable, observe, tuning.BATCH, tuning.FEWEST_REPLICATIONS * tuning.BATCH)
         self.sampling = Sampling(self.run, source, "rare", self.spent)
         self.rough_forecast = sum(event.forecast for event in events)
@@ -145,6 +150,19 @@ class RareStrategy(Strategy):
         is_dear = sum(sampler.work for sampler in samplers.values()) > tuning.DEAR_REPLICATION
         if not (self.is_doubted or is_early or is_dear):
             self.spent += self.sampling.pilot(0)
+
+
+def _bands(solver: Solver, thresholds: list[int], reference: int) -> dict[int, _Band]:
+    """By threshold, the amounts that its side answers for. One that is usually passed has none.
+
+    If no threshold is at the intact network's amount, the number after the last stands for that.
+    """
+    intact = solver.reduced().intact_amount(solver.run.workers.renewed(None))
+    lows = {k: max(solver.arrays.thresholds[k], intact) for k in thresholds if k >= reference}
+    if intact not in lows.values():
+        lows = {len(solver.values) - 1: intact} | lows
+    bands = zip(lows, pairwise([*lows.values(), 1.0]), strict=True)
+    return dict.fromkeys(thresholds, (1.0, 1.0)) | dict(bands)
 
 
 def _open_thresholds(solver: Solver) -> int:

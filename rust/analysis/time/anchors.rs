@@ -41,7 +41,7 @@ impl Anchor {
         for (component, &rate) in
             (0..).zip(&dynamics.failure_rates).filter(|&(_, &rate)| rate > 0.0)
         {
-            reach += (rate / self.least_failure_rate).min(1.0);
+            reach += rate / rate.max(self.least_failure_rate);
             if reach >= 1.0 {
                 reach -= 1.0;
                 self.critical.extend((!self.down.contains(&component)).then_some(component));

@@ -10,6 +10,7 @@ mod best;
 mod overflow;
 mod repair;
 mod shortest;
+mod side_by_side;
 #[cfg(test)]
 mod tests;
 mod trees;

@@ -14,7 +14,7 @@ pub struct Overflow {
     /// The arcs that are over their capacity.
     pub arcs: Vec<u32>,
     /// By arc, the share of its load that it drops.
-    dropped: Vec<f64>,
+    pub dropped: Vec<f64>,
     /// Each is a share lost, and the part of a node's traffic that loses it.
     parts: Vec<(f64, f64)>,
     /// By node, its own among those, and their mean. They are empty between calls.

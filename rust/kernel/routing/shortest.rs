@@ -10,10 +10,11 @@ use std::sync::Arc;
 
 use super::overflow::Overflow;
 use super::repair::Repair;
+use super::side_by_side::{Group, Sweeper};
 use super::trees::{Arcs, Tree};
 use super::{FITS, RESIDUE, Router, Routing, Suffice, Traffic, Widening};
 use crate::control::Control;
-use crate::costs::routing::{BLOCK_SCAN, CIRCUIT, PATCH_ENTRY, STATE};
+use crate::costs::routing::{BLOCK_SCAN, CIRCUIT, GROUP_ARC, PATCH_ENTRY, REPAIRED_CHANGE, STATE};
 use crate::model::Lists;
 
 /// The patches hold at most this many changes, of 12 bytes. The likeliest failures get theirs first.
@@ -21,6 +22,8 @@ const MOST_CHANGES: usize = 4 << 20;
 /// Loads are checked and restored in blocks of this many arcs, so a small change to a large network
 /// costs little.
 const BLOCK: usize = 32;
+/// Overloads that drop more different shares than this are traced tree by tree, and not by groups.
+const MOST_LEVELS: usize = 8;
 
 #[derive(Clone, Default)]
 struct Patch {
@@ -32,10 +35,19 @@ struct Patch {
     cut_off: f64,
 }
 
+impl Patch {
+    fn range(&self) -> Range<usize> {
+        self.changes.start as usize..self.changes.end as usize
+    }
+}
+
 pub struct Ecmp {
     traffic: Traffic,
     arcs: Arcs,
     trees: Vec<Tree>,
+    groups: Vec<Group>,
+    /// By tree, its group, or the number after the last.
+    group_of: Vec<u32>,
     /// By component, one for each destination whose traffic it carries.
     patches: Lists<Patch>,
     changed_arcs: Vec<u32>,
@@ -101,7 +113,14 @@ impl Ecmp {
             traffic.capacities.iter().flat_map(|capacity| [capacity * (1.0 + FITS); 2]).collect();
         let blocks = normal.chunks(BLOCK).zip(most_load.chunks(BLOCK));
         let is_overloaded = blocks.map(|(loads, most)| exceeds(loads, most)).collect();
+        let groups = if control.stopped() { Vec::new() } else { Group::all(&arcs, &trees) };
+        let mut group_of = vec![groups.len() as u32; trees.len()];
+        for (number, group) in (0..).zip(&groups) {
+            group.trees.iter().for_each(|&tree| group_of[tree as usize] = number);
+        }
         (!control.stopped()).then(|| Self {
+            groups,
+            group_of,
             traffic: traffic.clone(),
             patches: patches.collect(),
             circuits_on: circuits_on.collect(),
@@ -145,6 +164,17 @@ impl Ecmp {
                 .for_each(|&arc| repair.lengths[arc as usize] = self.arcs.lengths[arc as usize]);
         }
         (!control.stopped()).then_some(self)
+    }
+
+    /// Whether the group of this number is routed anew as a whole.
+    fn is_swept(&self, group: u32, repair_work: &[usize]) -> bool {
+        let group = group as usize;
+        group < self.groups.len() && repair_work[group] > GROUP_ARC * self.normal.len()
+    }
+
+    /// About the changes of a patch that there was no room for. Paths grow as a mesh's side does.
+    fn usual_changes(&self) -> usize {
+        3 * self.arcs.node_count().isqrt()
     }
 }
 
@@ -199,6 +229,10 @@ pub struct EcmpRouter {
     trees: Marks,
     circuits: Marks,
     repair: Repair,
+    sweeper: Sweeper,
+    /// By group, and for the trees in none, about the work of repairing them one by one.
+    repair_work: Vec<usize>,
+    levels: Vec<f64>,
     overflow: Overflow,
     work: u64,
 }
@@ -213,6 +247,9 @@ impl EcmpRouter {
             trees: Marks::new(intact.trees.len()),
             circuits: Marks::new(intact.traffic.circuits.len()),
             repair: Repair::new(&intact.arcs),
+            sweeper: Sweeper::new(&intact.arcs, &intact.groups),
+            repair_work: vec![0; intact.groups.len() + 1],
+            levels: Vec::new(),
             overflow: Overflow::new(&intact.arcs),
             work: 0,
             intact,
@@ -222,32 +259,26 @@ impl EcmpRouter {
     /// Works out the loads as if nothing were dropped, and returns the volume that has no path.
     pub fn spread(&mut self, down: &[u32]) -> f64 {
         self.fail(down);
-        let Self { intact, loads, is_suspect, times_failed, trees, repair, work, .. } = self;
+        let mut cut_off = self.intact.cut_off + self.reroute_groups(down);
+        let Self { intact, loads, is_suspect, trees, repair, work, .. } = self;
         let (loads, is_suspect) = (&mut loads[..], &mut is_suspect[..]);
         let mut change = |arc: u32, flow: f64| {
             loads[arc as usize] += flow;
             is_suspect[arc as usize / BLOCK] = true;
         };
-        let patches = || down.iter().flat_map(|&component| &intact.patches[component]);
-        let range = |patch: &Patch| patch.changes.start as usize..patch.changes.end as usize;
-        for patch in patches() {
-            let arcs = intact.changed_arcs[range(patch)].iter();
-            let clashes = || arcs.map(|&arc| times_failed[arc as usize]).sum::<u32>() > patch.own;
-            if patch.changes.is_empty() || (down.len() > 1 && clashes()) {
-                trees.insert(patch.tree);
-            }
-            *work += PATCH_ENTRY * (patch.changes.len() as u64 + 4);
-        }
-        let mut cut_off = intact.cut_off;
-        for patch in patches().filter(|patch| !trees.is_listed[patch.tree as usize]) {
+        let patches = down.iter().flat_map(|&component| &intact.patches[component]);
+        for patch in patches.filter(|patch| !trees.is_listed[patch.tree as usize]) {
             let changes =
-                intact.changed_arcs[range(patch)].iter().zip(&intact.changes[range(patch)]);
+                intact.changed_arcs[patch.range()].iter().zip(&intact.changes[patch.range()]);
             changes.for_each(|(&arc, &flow)| change(arc, flow));
             cut_off += patch.cut_off;
         }
-        for tree in trees.listed.iter().map(|&tree| &intact.trees[tree as usize]) {
-            repair.reroute(&intact.arcs, tree, &self.failed);
-            cut_off += repair.move_flow(&intact.arcs, tree, &mut change);
+        for &tree in &trees.listed {
+            if !intact.is_swept(intact.group_of[tree as usize], &self.repair_work) {
+                let tree = &intact.trees[tree as usize];
+                repair.reroute(&intact.arcs, tree, &self.failed);
+                cut_off += repair.move_flow(&intact.arcs, tree, &mut change);
+            }
         }
         down.iter().flat_map(|&c| &intact.circuits_on[c]).for_each(|&c| self.circuits.insert(c));
         for circuit in self.circuits.listed.iter().map(|&c| &intact.traffic.circuits[c as usize]) {
@@ -257,6 +288,36 @@ impl EcmpRouter {
             new.into_iter().flatten().for_each(|&arc| change(arc, circuit.volume));
             cut_off += new.map_or(circuit.volume, |_| 0.0);
             *work += CIRCUIT;
+        }
+        cut_off
+    }
+
+    /// Marks the trees whose patches do not add up, and routes anew the groups in which those are
+    /// much work. Returns the volume that these lose for want of a path.
+    fn reroute_groups(&mut self, down: &[u32]) -> f64 {
+        let Self { intact, trees, repair_work, .. } = self;
+        repair_work.fill(0);
+        for patch in down.iter().flat_map(|&component| &intact.patches[component]) {
+            let arcs = &intact.changed_arcs[patch.range()];
+            let failures = || arcs.iter().map(|&arc| self.times_failed[arc as usize]).sum::<u32>();
+            let is_marked = trees.is_listed[patch.tree as usize];
+            if is_marked || arcs.is_empty() || (down.len() > 1 && failures() > patch.own) {
+                trees.insert(patch.tree);
+                let changes = if arcs.is_empty() { intact.usual_changes() } else { arcs.len() };
+                repair_work[intact.group_of[patch.tree as usize] as usize] +=
+                    REPAIRED_CHANGE * changes;
+            }
+            self.work += PATCH_ENTRY * (arcs.len() as u64 + 4);
+        }
+        let mut cut_off = 0.0;
+        for (_, group) in
+            (0..).zip(&intact.groups).filter(|&(at, _)| intact.is_swept(at, repair_work))
+        {
+            group.trees.iter().for_each(|&tree| trees.insert(tree));
+            let network = (&intact.arcs, &intact.trees[..]);
+            cut_off +=
+                self.sweeper.move_flow(network, group, &self.repair.lengths, &mut self.loads);
+            self.is_suspect.fill(true);
         }
         cut_off
     }
@@ -325,9 +386,26 @@ impl EcmpRouter {
     }
 
     fn volume_dropped(&mut self) -> f64 {
-        let Self { intact, repair, overflow, .. } = self;
-        let mut dropped = 0.0;
-        for tree in &intact.trees {
+        let Self { intact, repair, overflow, levels, .. } = self;
+        levels.clear();
+        levels.extend(overflow.arcs.iter().map(|&arc| overflow.dropped[arc as usize]));
+        levels.sort_unstable_by(|a, b| b.total_cmp(a));
+        levels.dedup_by(|lower, kept| {
+            *lower >= *kept * (1.0 - RESIDUE) && {
+                *kept = *lower;
+                true
+            }
+        });
+        let swept = if levels.len() <= MOST_LEVELS { &intact.groups[..] } else { &[] };
+        let (network, shares) =
+            ((&intact.arcs, &intact.trees[..]), (&overflow.dropped[..], &levels[..]));
+        let each = swept
+            .iter()
+            .map(|group| self.sweeper.volume_lost(network, group, &repair.lengths, shares));
+        let mut dropped: f64 = each.sum();
+        for (tree, _) in
+            intact.trees.iter().zip(&intact.group_of).filter(|&(_, &at)| at as usize >= swept.len())
+        {
             repair.reroute(&intact.arcs, tree, &self.failed);
             dropped += overflow.volume_lost(&intact.arcs, tree, repair);
         }
@@ -363,7 +441,7 @@ impl Router for EcmpRouter {
     }
 
     fn take_work(&mut self) -> u64 {
-        [&mut self.work, &mut self.repair.work, &mut self.overflow.work]
+        [&mut self.work, &mut self.repair.work, &mut self.overflow.work, &mut self.sweeper.work]
             .map(std::mem::take)
             .iter()
             .sum()

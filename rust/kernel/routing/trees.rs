@@ -4,7 +4,7 @@ use super::Traffic;
 use crate::graph::{Arc, Lists};
 
 /// Two paths are equally short if they differ by at most this share, so that 0.1 + 0.2 ties 0.3.
-const TIE: f64 = 1e-12;
+pub const TIE: f64 = 1e-12;
 
 /// The distance of a node whose link of this `length` leads to a node at `distance`.
 ///
@@ -58,6 +58,14 @@ impl Arcs {
         };
         let (lengths, of_component) = (lengths.collect(), model.links_of.iter().map(arcs_of));
         Self { adjacent, lengths, of_component: of_component.collect(), ends }
+    }
+
+    pub fn leaving(&self) -> &Lists<Arc> {
+        &self.adjacent[0]
+    }
+
+    pub fn entering(&self) -> &Lists<Arc> {
+        &self.adjacent[1]
     }
 
     pub fn node_count(&self) -> usize {

@@ -7,7 +7,7 @@ use rand::Rng;
 use crate::control::Control;
 use crate::kernel::sparse::failures_by_lane;
 use crate::kernel::{LANES, Lanes, Scratch, Stream};
-use crate::methods::far_sides::{FarSide, Weights};
+use crate::methods::far_sides::{Band, FarSide, Weights};
 use crate::methods::listed::{Batch, Event, Remainder, Union, Visitor};
 use crate::methods::weighted_states::{FailedStates, Visit};
 
@@ -79,33 +79,44 @@ impl FailedStates for RareSampler {
     }
 }
 
-/// Under a measure with amounts, a state counts for what its failures add to the amount.
 impl FarSide for RareSampler {
     fn total(&self, stream: Stream, by_component: &mut [f64], control: &Control) -> (f64, u64) {
-        let (system, mut up, mut scratch) = (&self.event.system, Vec::new(), Scratch::default());
-        let has_amounts = system.measure.has_amounts();
-        let intact = has_amounts.then(|| system.intact(control)).flatten().map(|intact| intact.1);
-        let (is_visited, mut excess) = (has_amounts || !by_component.is_empty(), 0.0);
-        let mut add = |states: &[Lanes], lanes: Lanes, weight: &dyn Fn(usize) -> f64| {
-            if intact.is_some() {
-                states.clone_into(&mut up);
-                system.classify(&mut up, lanes, &mut scratch, control);
-            }
-            let worth =
-                |lane: usize| weight(lane) * intact.map_or(1.0, |x| scratch.amounts[lane] - x);
-            excess += intact.map_or(0.0, |_| lanes.ones().map(worth).sum());
-            for (sum, &up) in by_component.iter_mut().zip(states).filter(|(_, up)| (!**up).any()) {
-                *sum += (lanes & !up).ones().map(worth).sum::<f64>();
-            }
+        let gains = !by_component.is_empty();
+        let mut add = |up: &[Lanes], lanes: Lanes, weight: &dyn Fn(usize) -> f64| {
+            add_where_down(by_component, up, lanes, weight);
         };
-        let (all, work) =
-            self.draw(stream, is_visited.then_some(&mut add as &mut Visitor), control);
-        (if has_amounts { excess } else { all }, work + scratch.work)
+        self.draw(stream, gains.then_some(&mut add as &mut Visitor), control)
+    }
+
+    fn total_in(
+        &self,
+        Band { system, low, high }: Band,
+        stream: Stream,
+        by_component: &mut [f64],
+        control: &Control,
+    ) -> ([f64; 2], u64) {
+        let (mut up, mut scratch, mut amount) = (Vec::new(), Scratch::default(), 0.0);
+        let mut add = |states: &[Lanes], lanes: Lanes, weight: &dyn Fn(usize) -> f64| {
+            states.clone_into(&mut up);
+            system.classify(&mut up, lanes, &mut scratch, control);
+            let worth =
+                |lane: usize| weight(lane) * (scratch.amounts[lane].min(high) - low).max(0.0);
+            amount += lanes.ones().map(worth).sum::<f64>();
+            add_where_down(by_component, states, lanes, &worth);
+        };
+        let (probability, work) = self.draw(stream, Some(&mut add), control);
+        ([probability, amount], work + scratch.work)
     }
 
     fn weights(&self) -> Weights {
         // One sample of the listed sets weighs this much at most, and so can take that much away.
         let listed = self.listed.total / (self.batches * LANES) as f64;
         Weights { fall: listed, rise: self.unseen_weight, state: self.state_weight.max(listed) }
+    }
+}
+
+fn add_where_down(sums: &mut [f64], up: &[Lanes], lanes: Lanes, weight: &dyn Fn(usize) -> f64) {
+    for (sum, &up) in sums.iter_mut().zip(up).filter(|(_, up)| (!**up).any()) {
+        *sum += (lanes & !up).ones().map(weight).sum::<f64>();
     }
 }

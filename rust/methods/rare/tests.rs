@@ -25,7 +25,7 @@ fn assert_unbiased(sampler: &Arc<RareSampler>, truth: f64, seed: u64) {
         chances,
         reference: 0,
         last: None,
-        intact_amount: None,
+        bands: None,
     };
     let question = Question { values: vec![0.0, 1.0], possible: 0..2, every_threshold: false };
     let column =
