@@ -192,7 +192,7 @@ def test_offers_from_files(write, name, text):
         ("x,,,,,L1,0.1", "line 2: an offer's first row needs its name and its cost"),
         (",1,,,,L1,0.1", "needs the offer's name"),
         ("x,-1,,,,L1,0.1", "cost of upgrade 'x'"),
-        ("x,1,,a,b,,0.1", "action is missing. Give build or harden"),
+        ("x,1,,a,b,,0.1", "action is missing. Give build, harden or widen"),
         ("x,1,build,,,L1,0.1", "needs from and to"),
         ("x,1,build,a,,,0.1", "name one thing in each row"),
         ("x,1,,,,L1,", "new probability"),

@@ -3,6 +3,7 @@
 import unicodedata
 from collections import Counter
 from collections.abc import Hashable
+from functools import cached_property
 from typing import Any
 
 from perfrs._model.topology import Link, Topology
@@ -27,7 +28,7 @@ class Labels:
 
     def __init__(self, topology: Topology, typeset: bool = False) -> None:
         """`typeset` joins a link's ends by a true dash or arrow, which a flag would not take."""
-        uses = Counter(topology.labels)
+        self._topology, uses = topology, Counter(topology.labels)
         self.nodes = {
             key: label if uses[label] == 1 else f"{label} ({key})"
             for key, label in zip(topology.nodes, topology.labels, strict=True)
@@ -36,6 +37,22 @@ class Labels:
         both_ways, self._one_way = ("–", "→") if typeset else ("--", "->")
         self._arrow = self._one_way if topology.directed else both_ways
         self._links_between = Counter(link[:2] for link in topology.links)
+
+    def cell(self, node: Hashable) -> Hashable:
+        """What finds the node again, when a table is read back."""
+        label = self._topology.labels[self._topology.index_of_key[node]]
+        return label if self._spellings[label] == 1 else node
+
+    def cells(self, link: Link) -> dict[str, Hashable]:
+        """Likewise for a link, by column."""
+        u, v, key = link
+        is_alone = len(self._topology.link_indices((u, v))) == 1
+        return {"from": self.cell(u), "to": self.cell(v)} | ({} if is_alone else {"link_key": key})
+
+    @cached_property
+    def _spellings(self) -> Counter[str]:
+        pairs = zip(self._topology.labels, map(str, self._topology.nodes), strict=True)
+        return Counter(name for pair in pairs for name in set(pair))
 
     def between(self, u: Hashable, v: Hashable) -> str:
         """Either may be a node that an offer would add."""

@@ -3,6 +3,7 @@
 from collections.abc import Hashable, Sequence
 
 from perfrs._checks.wording import counted, listed
+from perfrs._display import worth
 from perfrs._display.labels import Labels, printable
 from perfrs.scenario import Scenario, arrays_of, topology_of
 
@@ -14,7 +15,8 @@ def heading(name: str, scenario: Scenario, every_pair: bool = False) -> str:
         counted(len(scenario.links), "directed link" if scenario.directed else "link"),
         *([counted(len(scenario.risk_groups), "risk group")] if scenario.risk_groups else []),
     ]
-    text = f"{', '.join(parts)}. Terminals: {_terminals(scenario, every_pair)}."
+    served = _traffic(scenario) or f"Terminals: {_terminals(scenario, every_pair)}."
+    text = f"{', '.join(parts)}. {served}"
     if scenario.gateways:
         text += f" Gateways: {listed(node_names(scenario, scenario.gateways))}."
     return printable(f"{name}: {text}" if name else text)
@@ -31,3 +33,18 @@ def _terminals(scenario: Scenario, every_pair: bool = False) -> str:
     if scenario.directed and not every_pair and not scenario.gateways:
         return f"{names[0]} to {'all others' if everyone else listed(names[1:])}"
     return "all nodes" if everyone else listed(names)
+
+
+def _traffic(scenario: Scenario) -> str:
+    if (traffic := arrays_of(scenario).traffic) is None:
+        return ""
+    demands = counted(len(traffic.volumes) + len(traffic.circuits), "demand")
+    made_up = ", made up as a gravity matrix" * traffic.is_gravity
+    routing = f"shortest paths by {scenario.length or 'hops'}"
+    routing = "a maximum flow" if traffic.routing == "best" else routing
+    if traffic.circuits:
+        fixed = f"fixed routes for {counted(len(traffic.circuits), 'demand')}"
+        routing = f"{fixed}, and else {routing}" if len(traffic.volumes) else fixed
+    size = traffic.new_capacity
+    capacity = worth.volume(scenario, size) if isinstance(size, float) else size or "by link"
+    return f"Traffic: {demands}{made_up}. Capacity: {capacity}. Routing: {routing}."

@@ -4,6 +4,7 @@ A column is used by its `role_of`, which takes a plain name. `bearing_of` is far
 decides whether a column that was not used is worth a notice.
 """
 
+import os
 import re
 from collections.abc import Collection, Sequence
 from functools import lru_cache
@@ -159,3 +160,10 @@ def has_amounts(values: Values) -> bool:
         for value in values
         if value is not None
     )
+
+
+def node_column(demands: object, names: list[str]) -> str | None:
+    """The attribute of the nodes that is named in place of a file of demands, if one is."""
+    if not isinstance(demands, str | os.PathLike) or os.path.exists(demands):
+        return None
+    return next(iter(spellings(os.path.basename(demands), names)), None)

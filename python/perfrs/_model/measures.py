@@ -63,6 +63,10 @@ class ShareLost:
         yield from zip(self.starts.tolist(), self.ends.tolist(), self.volumes.tolist(), strict=True)
         yield from (circuit[:3] for circuit in self.circuits)
 
+    @property
+    def total(self) -> float:
+        return float(self.volumes.sum()) + sum(circuit.volume for circuit in self.circuits)
+
     def grown(self, factor: float) -> Self:
         circuits = tuple(each._replace(volume=factor * each.volume) for each in self.circuits)
         return replace(self, volumes=factor * self.volumes, circuits=circuits)

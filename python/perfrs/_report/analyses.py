@@ -13,17 +13,21 @@ from perfrs.analysis.importance.causes import Causes
 from perfrs.analysis.plan import Plan
 from perfrs.analysis.portfolio.results import ServiceResults
 from perfrs.analysis.time.breaches import Breaches
+from perfrs.analysis.time.contract import checked_target
 from perfrs.analysis.time.outages import Outages
 from perfrs.analysis.time.spells import repair_hours
+from perfrs.analysis.traffic.loads import Loads
 from perfrs.errors import InputError
 from perfrs.estimator import Estimator
 from perfrs.methods.answer import entry_of
 from perfrs.result import Result
 from perfrs.scenario import Scenario, arrays_of
+from perfrs.traffic import Traffic
 
 _PARTS = {
     "answer": ("The answer", 4),
     "plan": ("The plan", 8),
+    "loads": ("Links to widen", 3),
     "causes": ("Likeliest causes", 1),
     "components": ("Components that matter most", 3),
     "outages": ("Outages", 2),
@@ -88,6 +92,11 @@ class Analyses:
         self.plan: Plan | None = request.plan and run("plan", request.plan)
         self.causes: Causes = run("causes", lambda each: each.causes(scenario, _CAUSES))
         self.ranking: Importances = run("components", lambda e: e.importance(scenario, weights))
+        self.loads: Loads | None = None
+        if "loads" in self.sections and isinstance(scenario, Traffic):
+            targets = (checked_target(each) for each in self._contract.get("targets", ()))
+            target = next((t for t, tail in sorted(targets)[::-1] if t and tail), _USUAL_TARGETS[0])
+            self.loads = run("loads", lambda each: each.loads(scenario, target))
         self.today = self._figures(scenario, self.any_failure)
         if weights is not None:
             means = [self.plan and self.plan.before, self.today.served and self.today.served.mean]
@@ -118,6 +127,10 @@ class Analyses:
                     raise
                 self.left_out.append(f"Outages and breaches. {error}")
 
+        if traffic := arrays_of(scenario).traffic:
+            if traffic.routing == "best":
+                self.left_out.append("The loads, since many maximum flows deliver the same.")
+            return ["loads"] * (traffic.routing != "best") + parts
         count = len(scenario.terminals)
         pairs = count * (count - 1) // (1 if scenario.directed else 2)
         are_few = pairs <= _MOST_PAIRS and pairs * len(scenario.links) <= _MOST_PAIRS_TIMES_LINKS

@@ -6,7 +6,7 @@ from perfrs._checks.wording import listed
 from perfrs._display.labels import Labels
 from perfrs._display.scenario_words import heading
 from perfrs._engine.progress import progress_bar
-from perfrs._report import decision, findings, in_time, provenance, purchases, services
+from perfrs._report import decision, findings, in_time, loads, provenance, purchases, services
 from perfrs._report.analyses import Analyses, Request
 from perfrs._report.blocks import Section
 from perfrs._report.markup import rendered
@@ -17,8 +17,8 @@ from perfrs.estimator import Estimator
 from perfrs.result import Result
 from perfrs.scenario import topology_of
 
-_FIRST_FOR_CUSTOMERS = ("plan", "sites", "services", "outages", "breaches")
-"""With a plan or with weights these come first, since the causes are for engineers."""
+_FIRST_FOR_CUSTOMERS = ("plan", "loads", "sites", "services", "outages", "breaches")
+"""With a plan, weights or traffic these come first, since the causes are for engineers."""
 
 
 def compose(request: Request, estimator: Estimator) -> tuple[str, Result]:
@@ -28,7 +28,8 @@ def compose(request: Request, estimator: Estimator) -> tuple[str, Result]:
     scenario, schedule, today, parts = found.scenario, found.schedule, found.today, found.sections
     labels = Labels(topology_of(scenario), typeset=True)
     chosen = found.plan.chosen if found.plan else ()
-    drawn = NetworkMap(scenario, labels, found.ranking, chosen, services.worst_nodes(today.served))
+    worst = services.worst_nodes(today.served)
+    drawn = NetworkMap(scenario, labels, found.ranking, chosen, worst, found.loads)
 
     answer = parts.pop("answer")
     decision.fill_answer(answer, found, labels)
@@ -36,6 +37,8 @@ def compose(request: Request, estimator: Estimator) -> tuple[str, Result]:
     findings.fill_components(parts["components"], found.ranking, labels, drawn)
     if found.plan:
         purchases.fill_plan(parts["plan"], found, found.plan)
+    if found.loads is not None:
+        loads.fill_loads(parts["loads"], found.loads, labels, drawn)
     if today.served:
         services.fill_services(parts.get("sites") or parts["services"], found, today.served, drawn)
     if today.outages:
@@ -46,7 +49,7 @@ def compose(request: Request, estimator: Estimator) -> tuple[str, Result]:
         )
     else:
         parts.pop("breaches", None)
-    first = _FIRST_FOR_CUSTOMERS if found.plan or found.weights is not None else ()
+    first = _FIRST_FOR_CUSTOMERS if found.plan or found.loads or found.weights is not None else ()
     body = [parts.pop(name) for name in first if name in parts] + list(parts.values())
 
     results = [

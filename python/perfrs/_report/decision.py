@@ -13,8 +13,9 @@ from perfrs._report.blocks import PageTable, Section, grouped
 from perfrs._report.schedule import FELL_SHORT
 from perfrs.analysis import summary
 from perfrs.analysis.plan import Plan, words
+from perfrs.analysis.traffic.words import verdict
 from perfrs.result import Result, region_estimates
-from perfrs.scenario import Scenario, setting_of, values_given
+from perfrs.scenario import Scenario, arrays_of, setting_of, values_given
 
 _MOST_PURCHASES = 8
 """More would push the map off the first page. The plan's own section has them all."""
@@ -48,7 +49,13 @@ def _today(found: Analyses) -> list[str]:
     last = f"“{scenario.region_names[-1]}”"
     availability, downtime = summary.availability(result), f"{units.downtime(result)} a year"
     downtime = downtime.replace("all a year", "all year")
-    if found.weights is None:
+    if arrays_of(scenario).traffic:
+        sentences = [
+            f"On average, {units.share_lost(result)} of the traffic is lost.",
+            f"The network is down, which means {last}, for {downtime}.",
+            *([verdict(found.loads)] if found.loads else []),
+        ]
+    elif found.weights is None:
         sentences = [f"{_service(scenario)} has an availability of {availability}."]
         if summary.nines(result) != "inf":
             sentences.append(f"It is down, which means {last}, for {downtime}.")
@@ -81,6 +88,8 @@ def _losses(found: Analyses) -> list[tuple[str, str, str]]:
         ("Availability", summary.availability(result), summary.in_nines(result)),
         ("Downtime a year", units.downtime(result), _whose(found)),
     ]
+    if arrays_of(scenario).traffic:
+        figures.insert(0, ("Traffic lost", units.share_lost(result), "on average"))
     if customers := found.customers:
         figures.append(("Customer-hours lost", units.customer_hours(result, customers), "a year"))
     if values_given(scenario):
@@ -103,6 +112,12 @@ def _fill_decision(section: Section, found: Analyses, plan: Plan) -> None:
     if values_given(scenario):
         lost = (units.value(scenario, today), f"and {downtimes[0]} a year down {_whose(found)}")
         left = f"leaving {units.value(scenario, plan.after)}"
+    elif arrays_of(scenario).traffic:
+        lost = (units.share_lost(today), f"of the traffic, and {downtimes[0]} a year down")
+        saved, left = (
+            worth.percent(words.saving(plan), digits.DOWN),
+            f"leaving {units.share_lost(plan.after)}",
+        )
     else:
         lost, left = (f"{downtimes[0]} a year", _whose(found)), f"leaving {downtimes[1]}"
     section.title = "The decision"
@@ -170,6 +185,10 @@ def _guesses(found: Analyses) -> list[str]:
                 f"The length of {counted(count, 'link')} without coordinates is a guess of "
                 f"{lengths['fallback_km']:g} km."
             )
+    if (traffic := arrays_of(found.scenario).traffic) and traffic.is_gravity:
+        guesses.append(
+            "The demands are made up: a gravity matrix that half fills the busiest link."
+        )
     if found.plan and (count := sum(map(is_suggested, found.plan.offers))):
         bought = sum(map(is_suggested, found.plan.chosen))
         guesses.append(

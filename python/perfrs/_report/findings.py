@@ -14,7 +14,7 @@ from perfrs.analysis import importance_words
 from perfrs.analysis.importance import Importance, Importances, share_of_loss
 from perfrs.analysis.importance.causes import PROBABILITY, Cause
 from perfrs.analysis.importance_words import largest_first, stands_out
-from perfrs.scenario import values_given
+from perfrs.scenario import arrays_of, values_given
 
 _MOST_COMPONENTS = 15
 _ALIKE = 0.9
@@ -87,7 +87,9 @@ def fill_components(
         "A component's gain is what would be saved if it never failed.",
         "Components that fail together share a loss, so shares can add up to over 100%.",
     ]
-    if not values_given(scenario):
+    if arrays_of(scenario).traffic:
+        section.fine_print.append("These figures are shares of the traffic.")
+    elif not values_given(scenario):
         section.fine_print.append("These figures are probabilities of being down.")
     if rest := len(ranking) - len(shown):
         section.notes.append(

@@ -18,6 +18,7 @@ from perfrs._report.names import place_names
 from perfrs.analysis.components import Kind
 from perfrs.analysis.importance import Importance, Importances, share_of_loss
 from perfrs.analysis.importance_words import stands_out
+from perfrs.analysis.traffic.loads import Loads, fullest_directions, load_in_words
 from perfrs.plot.drawing import Drawing
 from perfrs.scenario import Scenario, arrays_of, setting_of, values_given
 from perfrs.upgrades import Upgrade
@@ -31,6 +32,8 @@ _MOST_WITH_FIGURES = 1500
 _MOST_GROUPS = 50
 _MOST_NAMES = 400
 _SHADES = 4
+_UTILISATIONS = (1.0, 0.8, 0.6, 0.4)
+"""Where the shades begin, if they stand for loads."""
 _MOST_LANDMARKS = 12
 """With more terminals and gateways than this, only the worst sites are sure to be named."""
 
@@ -73,8 +76,14 @@ class NetworkMap:
         ranking: Importances,
         bought: Sequence[Upgrade],
         worst: Sequence[Hashable],
+        loads: Loads | None = None,
     ) -> None:
-        """What is `bought` is drawn over the network. The `worst` sites are always named."""
+        """What is `bought` is drawn over the network. The `worst` sites are always named.
+
+        With `loads` on links that have capacities, the colours are their utilisations.
+        """
+        is_limited = any(math.isfinite(load.capacity) for load in loads or ())
+        self._loads = fullest_directions(loads) if loads and is_limited else {}
         drawing = Drawing.of(scenario.upgraded(*bought) if bought else scenario)
         self._drawing, self._ranking, self._arrays = drawing, ranking, arrays_of(scenario)
         self._labels, self._scenario = labels, scenario
@@ -88,6 +97,7 @@ class NetworkMap:
             np.rint((xy - drawing.centre) * (scale, -scale) + middle).astype(int)
             for xy in (drawing.xy, drawing.curves)
         )
+        self.is_traffic = self._arrays.traffic is not None
         self.is_large = drawing.is_large
         self.highlights: list[Highlight] = []
 
@@ -97,7 +107,7 @@ class NetworkMap:
             self._unit * b for b in _lower_bounds([g / self._unit for g in gains])
         ]
         self._records = {(record.kind, record.component): record for record in ranked}
-        costliest = [drawing.link_index[link] for link in self._ranked("link")]
+        costliest = [drawing.link_index[link] for link in self._loads or self._ranked("link")]
         links = list(dict.fromkeys([*costliest, *range(len(scenario.links))]))
         # Later shapes cover earlier ones, so the costliest come last.
         self.links = [self._link(index) for index in reversed(links[:_MOST_WITH_FIGURES])]
@@ -127,7 +137,7 @@ class NetworkMap:
                 self.built.append(Shape(self._path(new), f"To build: {upgrade.name}"))
             # Faster repair of most of the network would only hide the rest of the plan.
             is_local = 2 * len(changes.hours) <= len(self._scenario.links)
-            words = f"To harden: {upgrade.name}"
+            words = f"To {'widen' if changes.capacities else 'harden'}: {upgrade.name}"
             for kind, key in cast(
                 dict[tuple[str, Any], object], changes.chances | (changes.hours if is_local else {})
             ):
@@ -136,17 +146,26 @@ class NetworkMap:
                     self.hardened_nodes.append((x, y, words))
                 else:
                     links += [key] if kind == "link" else self._arrays.links_down_with(key)
+            links += changes.capacities
             if links:
                 self.hardened.append(Shape(self._path(links[:_MOST_WITH_FIGURES]), words))
         return list(self._drawing.ends[len(self._scenario.links) :].ravel().tolist())
 
     @property
+    def key_title(self) -> str:
+        return "Worst utilisation with one part down" if self._loads else "Gain if it never failed"
+
+    @property
     def key(self) -> list[tuple[int, str]]:
-        """Each shade in use and the least gain that it stands for, darkest first."""
+        """Each shade in use and the least that it stands for, darkest first."""
+        if self._loads:
+            shades = enumerate(_UTILISATIONS)
+            return [*((_SHADES - step, f"over {floor:.0%}") for step, floor in shades), (0, "less")]
         floors = (
             worth.change_in_value(self._scenario, b, digits.NEAREST) for b in self._lower_bounds
         )
-        return [(_SHADES - step, f"from {floor}") for step, floor in enumerate(floors)]
+        key = [(_SHADES - step, f"from {floor}") for step, floor in enumerate(floors)]
+        return key + [(0, "less, or within its error")] * bool(key)
 
     @property
     def notes(self) -> list[str]:
@@ -200,13 +219,18 @@ class NetworkMap:
             facts.append(f"{self._scenario.length} {digits.rounded(self._arrays.lengths[index])}")
         facts.append(f"failure probability {digits.figure(self._arrays.failure[index], 3)}")
         record = self._records.get(("link", link))
+        shade = self._shade(record)
+        if load := self._loads.get(link):
+            normal, most = (load_in_words(x, load.capacity) for x in (load.normal, load.worst))
+            facts.append(f"load {normal}, and {most} at worst")
+            shade = sum(load.worst_utilisation > floor + 1e-9 for floor in _UTILISATIONS)
         figures = f"{labels.link(link)}: {', '.join(facts + self._costs(record))}"
         arrow = ""
         if self._arrays.directed:
             before, (x, y), after = self._curves[index, 7:10]
             across, down = after - before
             arrow = f"translate({x} {y}) rotate({math.degrees(math.atan2(down, across)):.0f})"
-        return Shape(self._path([index]), figures, self._shade(record), arrow)
+        return Shape(self._path([index]), figures, shade, arrow)
 
     def _group(self, name: Hashable) -> Shape:
         record = self._records["risk_group", name]
@@ -224,7 +248,7 @@ class NetworkMap:
         return [gain, f"{share} of the loss"] if share else [gain]
 
     def _shade(self, record: Importance | None) -> int:
-        if record is None or not stands_out(record):
+        if record is None or self._loads or not stands_out(record):
             return 0
         steps = (step for step, floor in enumerate(self._lower_bounds) if abs(record.gain) >= floor)
         return _SHADES - next(steps, _SHADES)

@@ -10,6 +10,13 @@ from perfrs.analysis import summary
 from perfrs.result import Result, value_estimate
 from perfrs.scenario import Scenario, arrays_of, reading_of
 
+_ROUTING = {
+    None: "Traffic takes the shortest working path at once, and links have room for it.",
+    "shortest": "Traffic splits evenly over the shortest working paths at once, and is the same "
+    "at all hours. Each path keeps the share that its fullest link passes.",
+    "best": "Traffic is the same at all hours, and is routed as well as it could be, at once.",
+}
+
 
 def inputs(scenario: Scenario) -> Section:
     section, reading = Section("reading", "How the file was read"), reading_of(scenario)
@@ -57,7 +64,7 @@ def assumptions(scenario: Scenario, results: Sequence[Result]) -> Section:
         *["Nodes never fail."] * (not arrays.nodes_fail),
         "The failure probabilities are taken as given. No interval allows for errors in them.",
         "Figures are long-run averages, and a year has 8,760 hours.",
-        "Traffic takes the shortest working path at once, and links have room for it.",
+        _ROUTING[arrays.traffic.routing if arrays.traffic else None],
     ]
     if arrays.repair_time is not None:
         items.append("Times to fail and to repair are exponential and independent.")

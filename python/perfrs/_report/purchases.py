@@ -14,7 +14,7 @@ from perfrs.analysis import summary
 from perfrs.analysis.plan import Plan, words
 from perfrs.analysis.portfolio.results import worst_first
 from perfrs.result import value_estimate
-from perfrs.scenario import values_given
+from perfrs.scenario import arrays_of, values_given
 
 _MOST_PASSED_OVER = 12
 """The other offers that were not bought go behind the fold."""
@@ -72,6 +72,8 @@ def _before_and_after(found: Analyses, planned: Figures) -> Table[tuple[str, str
 def _measures(found: Analyses) -> Iterator[tuple[str, Callable[[Figures], str]]]:
     """Each gives an empty text for a network where it is not known."""
     scenario, customers, breaches = found.scenario, found.customers, found.today.breaches
+    if arrays_of(scenario).traffic:
+        yield "Traffic lost", lambda each: units.share_lost(each.result)
     yield "Downtime a year", lambda each: units.downtime(each.result)
     yield "Availability", lambda each: summary.availability(each.result)
     if values_given(scenario):
@@ -128,7 +130,9 @@ def _curve(plan: Plan) -> Chart:
     ]
     title = "Expected value" + f", in {scenario.currency} a year" * bool(scenario.currency)
     scale = 1.0
-    if not values_given(scenario):
+    if arrays_of(scenario).traffic:
+        title, scale = "Traffic lost, in parts per million", 1e6
+    elif not values_given(scenario):
         seconds = max(losses) * worth.SECONDS_PER_YEAR
         unit, size = next((u for u in _TIME_UNITS if seconds >= 2 * u[1]), _TIME_UNITS[-1])
         title, scale = f"Downtime, in {unit} a year", worth.SECONDS_PER_YEAR / size

@@ -4,7 +4,7 @@ from perfrs._display import digits, worth
 from perfrs._model.units import HOURS_PER_YEAR
 from perfrs._report.blocks import grouped
 from perfrs.analysis import summary
-from perfrs.result import Result, region_estimates
+from perfrs.result import Result, region_estimates, value_estimate
 from perfrs.scenario import Scenario
 
 
@@ -23,3 +23,9 @@ def value(scenario: Scenario, result: Result) -> str:
     if scenario.currency is None or result.value == 0:
         return grouped(summary.value(result))
     return worth.change_in_value(scenario, result.value, digits.for_values(scenario.values))
+
+
+def share_lost(result: Result) -> str:
+    if digits.is_unsampled(value_estimate(result)):
+        return f"< {worth.percent(result.confidence_interval().high)}"
+    return worth.percent(result.value)

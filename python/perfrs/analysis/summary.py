@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from perfrs._checks.wording import counted
-from perfrs._display import digits
+from perfrs._display import digits, worth
 from perfrs._display.digits import DOWN, UP, duration
 from perfrs._display.table import Column, Row, Table, attributes
 from perfrs._display.worth import SECONDS_PER_YEAR
@@ -18,6 +18,7 @@ from perfrs.scenario import Scenario, arrays_of
 if TYPE_CHECKING:
     from perfrs.analysis.time.breaches import Breaches
     from perfrs.analysis.time.outages import Outages
+    from perfrs.analysis.traffic.loads import Loads
 
 R = TypeVar("R")
 
@@ -28,6 +29,16 @@ _MOST_PERCENT_DIGITS = 16
 
 def value_name(scenario: Scenario | None) -> str:
     return "Share lost" if scenario and arrays_of(scenario).traffic else "Expected value"
+
+
+def volume_lost(scenario: Scenario, result: Result) -> list[list[str]]:
+    """Rows for a two-column table. Only traffic has one."""
+    if (traffic := arrays_of(scenario).traffic) is None:
+        return []
+    lost, offered = (worth.volume(scenario, traffic.total * share) for share in (result.value, 1))
+    if digits.is_unsampled(value_estimate(result)):
+        lost = "< " + worth.volume(scenario, traffic.total * result.confidence_interval().high)
+    return [["Volume lost", f"{lost} on average, of {offered}"]]
 
 
 def value(result: Result) -> str:
@@ -114,12 +125,18 @@ def obtained(results: Sequence[Result], seconds: float) -> list[list[str]]:
     return rows + [["Assumes", text] for text in assumptions(results)]
 
 
-def spells_obtained(answer: "Outages | Breaches", seconds: float) -> list[list[str]]:
+def how_obtained(answer: "Outages | Breaches | Loads", seconds: float) -> list[list[str]]:
     how = "exact" if answer.exact else counted(answer.samples, "sample")
     return [
-        *counting(answer.scenario, answer.weights),
         ["Obtained", f"{how}, {seconds:.2f} s, seed {answer.seed}"],
         *([] if answer.converged else [["Precision", "NOT REACHED: time ran out"]]),
+    ]
+
+
+def spells_obtained(answer: "Outages | Breaches", seconds: float) -> list[list[str]]:
+    return [
+        *counting(answer.scenario, answer.weights),
+        *how_obtained(answer, seconds),
         ["Assumes", "times to fail and to repair are exponential and independent"],
     ]
 

@@ -53,18 +53,18 @@ class Sweep(Records[Result]):
             return digits.probability_given(*(pair if by_failure else pair[::-1]), 8)
 
         def row(at: int) -> Row:
-            return self._point(at) | summary.result_row(self[at], self.scenario)
+            return asked_at(self, at) | summary.result_row(self[at], self.scenario)
 
         heading = "Link failure" if by_failure else "Link reliability"
         columns: list[Column[int]] = summary.result_columns(lambda at: self[at], self.scenario)
         first = Column("Demand" if self.growth else heading, point)
         return Table(range(len(self)), [first, *columns], row)
 
-    def _point(self, at: int) -> Row:
-        """What was asked there."""
-        if self.growth:
-            return {"growth": self.growth[at]}
-        return {"failure": self.failure[at], "reliability": self.reliability[at]}
+
+def asked_at(sweep: Sweep, at: int) -> Row:
+    if sweep.growth:
+        return {"growth": sweep.growth[at]}
+    return {"failure": sweep.failure[at], "reliability": sweep.reliability[at]}
 
 
 def run(

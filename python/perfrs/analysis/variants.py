@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from perfrs._model.arrays import Floats
+from perfrs._model.regions import checked_values, names_of_losses
 from perfrs.scenario import Scenario, arrays_of
 
 
@@ -41,4 +42,12 @@ def beyond(scenario: Scenario, threshold: float) -> Scenario:
     vars(variant).update(
         thresholds=(threshold,), values=(0.0, 1.0), region_names=("within", "beyond")
     )
+    return variant
+
+
+def with_thresholds(traffic: Scenario, shares: Sequence[float]) -> Scenario:
+    """The same traffic, cut into other regions."""
+    variant, names = with_arrays(traffic, thresholds=tuple(shares)), names_of_losses(shares)
+    values = checked_values(None, names)
+    vars(variant).update(thresholds=tuple(shares), values=values, region_names=names)
     return variant

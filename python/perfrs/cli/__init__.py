@@ -28,6 +28,8 @@ _COMMANDS = {
     "breaches": "breaches",
     "pairs": "services",
     "sites": "services",
+    "traffic": "estimate",
+    "loads": "loads",
     "plan": "plan",
     "sweep": "sweep",
     "sets": "sets",

@@ -18,6 +18,7 @@ from perfrs.cli.output import Output
 from perfrs.cli.running import timed
 from perfrs.cli.scenario_flags import SCENARIO
 from perfrs.cli.services import services_data
+from perfrs.cli.traffic_flags import TRAFFIC
 
 
 def _targets(text: str) -> list[Decimal]:
@@ -46,7 +47,7 @@ def contract_of(flags: Flags) -> dict[str, Any]:
     return terms | given(flags, ["targets", "credits", "hours", "threshold"])
 
 
-@command(SCENARIO, CONTRACT, DEMANDS, options.METHOD, options.LIMITS, options.OUTPUT)
+@command(SCENARIO, CONTRACT, DEMANDS, TRAFFIC, options.METHOD, options.LIMITS, options.OUTPUT)
 def breaches(flags: Flags) -> None:
     """The chance that a period misses each availability target, and the expected credit.
 

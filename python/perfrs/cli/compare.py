@@ -9,10 +9,10 @@ from perfrs._checks.wording import shown
 from perfrs._display.table import Column, Table
 from perfrs.analysis.compare import RATIO_COLUMNS, Comparison, run_columns
 from perfrs.cli import options, scenario_flags, values
-from perfrs.cli.inputs import load_scenario
 from perfrs.cli.options import RUNNING, Flags, Option, command, only
 from perfrs.cli.output import Output
 from perfrs.cli.running import configured, seed_of
+from perfrs.cli.traffic_flags import TRAFFIC, VOLUMES, load_unweighted
 from perfrs.comparison import DEFAULT_METHODS, DEFAULT_SAMPLES
 from perfrs.errors import ConvergenceWarning
 from perfrs.estimator import METHODS
@@ -44,10 +44,10 @@ _OWN = [
 # fmt: on
 
 
-@command(scenario_flags.SCENARIO, _OWN, options.METHOD_SETTINGS, options.OUTPUT)
+@command(scenario_flags.SCENARIO, VOLUMES, TRAFFIC, _OWN, options.METHOD_SETTINGS, options.OUTPUT)
 def compare(flags: Flags) -> None:
     """Measure methods against crude Monte Carlo."""
-    output, scenario, seed = Output(flags), load_scenario(flags), seed_of(flags)
+    output, scenario, seed = Output(flags), load_unweighted(flags), seed_of(flags)
     asked = [name for part in flags["methods"] for name in part]
     names = list(dict.fromkeys(asked or DEFAULT_METHODS))
     methods = configured(names, flags, scenario)

@@ -4,18 +4,17 @@ import os
 from collections import Counter
 from collections.abc import Hashable, Mapping
 from contextlib import suppress
-from pathlib import Path
 
 import click
 
 from perfrs._checks.wording import counted, notify
-from perfrs._model.attributes import spellings
-from perfrs._model.columns import Bearing
+from perfrs._model.columns import Bearing, node_column
 from perfrs._model.network import Network
 from perfrs._model.quantities import volumes
 from perfrs._model.unused import unused_notices
 from perfrs.cli.inputs import extras, load_inputs
 from perfrs.cli.options import ASKED, Flags, Option
+from perfrs.cli.traffic_flags import load_traffic, wants_traffic
 from perfrs.scenario import Scenario, topology_of
 
 _UNUSED: dict[Bearing, str] = {"volume": "To weigh the sites by it, give --demands {}."}
@@ -24,7 +23,7 @@ DEMANDS = [
     Option(ASKED, "--demands", "FILE", str,
            "Weigh services by volume: a table of two ends, or one site, and a number; a traffic "
            "matrix; an SNDlib file, which may be NETWORK itself; or a column of the nodes. "
-           "'none' sets aside a scenario file's."),
+           "'none' sets aside a scenario file's. For traffic, 'gravity' makes them up."),
 ]
 # fmt: on
 
@@ -34,13 +33,19 @@ class _SitesForPairsError(click.UsageError):
 
 
 def load_weighted(
-    flags: Flags, lengths_are_used: bool = False
+    flags: Flags, lengths_are_used: bool = False, **defaults: object
 ) -> tuple[Scenario, Mapping[Hashable, float] | None]:
-    """The scenario and its weights: by site if it has gateways, and otherwise by pair."""
+    """The scenario and its weights: by site if it has gateways, and otherwise by pair.
+
+    A `Traffic` has none.
+    """
+    asked = extras(flags)
+    if wants_traffic(flags, asked):
+        return load_traffic(flags, lengths_are_used), None
     inputs = load_inputs(flags, lengths_are_used)
-    scenario = inputs.scenario(**({"terminals": "all"} if flags["demands"] else {}))
+    scenario = inputs.scenario(**({"terminals": "all"} if flags["demands"] else defaults))
     by_site, is_named = bool(scenario.gateways), flags["terminals"] not in ((), ("all",))
-    if flags["demands"] is not None or extras(flags).demands is None:
+    if flags["demands"] is not None or asked.demands is None:
         return scenario, weights_for(flags, inputs.network, scenario, by_site)
     # A scenario file serves many questions, and its demands need not fit this one.
     weights: Mapping[Hashable, float] = {}
@@ -77,7 +82,7 @@ def weights_for(
         source = network.reading.file
     if isinstance(source, Mapping):
         demands = source
-    elif column := node_column(source, network):
+    elif column := node_column(source, network.nodes.records.names()):
         demands = _of_nodes(column, network, scenario)
     else:
         from perfrs.io.side_tables.demands import read_demands
@@ -92,13 +97,6 @@ def weights_for(
             "with the columns from and to."
         )
     return _per_site(demands, scenario) if by_site else _without_loops(demands)
-
-
-def node_column(demands: object, network: Network) -> str | None:
-    """The attribute of the nodes that is named in place of a file, if one is."""
-    if not isinstance(demands, str | Path) or os.path.exists(demands):
-        return None
-    return next(iter(spellings(os.path.basename(demands), network.nodes.records.names())), None)
 
 
 def _of_nodes(column: str, network: Network, scenario: Scenario) -> dict[Hashable, float]:

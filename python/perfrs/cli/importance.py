@@ -29,6 +29,7 @@ from perfrs.cli.options import (
 from perfrs.cli.output import Output, Paragraph
 from perfrs.cli.running import timed, with_time_share
 from perfrs.cli.scenario_flags import SCENARIO
+from perfrs.cli.traffic_flags import TRAFFIC
 from perfrs.estimator import Estimator
 from perfrs.scenario import Scenario, topology_of
 
@@ -43,7 +44,7 @@ _OWN = [
 # fmt: on
 
 
-@command(SCENARIO, DEMANDS, OUTPUT, TOP, _OWN, ESTIMATOR_WITHOUT_SETS)
+@command(SCENARIO, DEMANDS, TRAFFIC, OUTPUT, TOP, _OWN, ESTIMATOR_WITHOUT_SETS)
 def importance(flags: Flags) -> None:
     """What to upgrade first, and the likeliest causes of trouble.
 
@@ -70,7 +71,7 @@ def importance(flags: Flags) -> None:
     labels = Labels(topology_of(scenario))
     kept = output.kept(importance_words.largest_first(ranking, labels))
     rows = [component_row(labels, r.kind, r.component) | attributes(r, *_FIGURES) for r in kept]
-    title = "Weighted mean value" if weights else "Expected value"
+    title = "Weighted mean value" if weights else summary.value_name(scenario)
     value = [title, summary.expected_value(ranking.result)]
     output.write(
         marked(ranking, causes.cut_short),

@@ -10,10 +10,10 @@ from perfrs._display import digits
 from perfrs._display.describe import AttributeFacts, Facts, describe
 from perfrs._display.labels import Labels
 from perfrs._display.table import Row, attributes
+from perfrs._model.columns import node_column
 from perfrs._model.network import Network
 from perfrs._model.unused import uses_of
 from perfrs.analysis.components import group_name
-from perfrs.cli.demands import node_column
 from perfrs.cli.inputs import extras, load_inputs
 from perfrs.cli.options import OUTPUT, Flags, command
 from perfrs.cli.output import Output, Paragraph
@@ -45,7 +45,7 @@ def info(flags: Flags) -> None:
     labels = Labels(network.topology)
     how_read = network.reading.rows() if network.reading else []
     arguments = inputs.inherited | inputs.changes
-    arguments["demands"] = node_column(extras(flags).demands, network)
+    arguments["demands"] = node_column(extras(flags).demands, network.nodes.records.names())
     uses = {noun: uses_of(network, arguments, noun) for noun in ("link", "node")}
     output.write(
         None,

@@ -24,7 +24,7 @@ from perfrs.errors import InputError
 from perfrs.io.files import as_path
 from perfrs.io.network import as_network
 from perfrs.scenario import RiskGroup, Scenario, arrays_of, values_given
-from perfrs.scenario_file import Extras
+from perfrs.scenario_file.extras import Extras
 
 _BUILT_IN = {
     "antel": (datasets.antel, datasets.antel_graph),

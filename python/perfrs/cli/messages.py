@@ -11,6 +11,8 @@ from perfrs._display.labels import printable
 from perfrs.errors import ConvergenceWarning, PerfrsWarning
 
 _PHRASES = {
+    "routing='best'": "--routing best",
+    "routing='shortest'": "--routing shortest",
     "directed=False": "--undirected",
     "terminals='all'": "-t all",
     "the options source and target": "--source and --target",
@@ -28,7 +30,8 @@ _PHRASES = {
 _PLAIN_WORDS = (
     "failure|reliability|thresholds|values|length|samples|threads|rtol|sampler|version|iterations|"
     "format|encoding|delimiter|decimal|columns|sheet|source|target|directed|degrees|mtbf|mttr|"
-    "ignore|statuses|budget|payback|currency|targets|credits|hours|threshold"
+    "ignore|statuses|budget|payback|currency|targets|credits|hours|threshold|capacity|routing|metric|"
+    "demands|growth|availability"
 )
 _JOINED_WORDS = (
     "max_time|max_memory|max_tries|node_failure|node_reliability|region_names|merge_directions|"

@@ -81,10 +81,11 @@ def given(flags: Flags, names: Iterable[str]) -> dict[str, Any]:
     return {name: flags[name] for name in names if flags.get(name) not in (None, ())}
 
 
-_SECTIONS = ASKED, FAILING, MEASURING, RUNNING, WRITING, READING = (
+_SECTIONS = ASKED, FAILING, MEASURING, CARRYING, RUNNING, WRITING, READING = (
     "What is asked",
     "How parts fail",
     "Lengths and latency",
+    "Traffic",
     "How it is run",
     "Output",
     "Reading the file",

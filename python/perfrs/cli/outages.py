@@ -16,6 +16,7 @@ from perfrs.cli.output import Output, Paragraph
 from perfrs.cli.running import timed
 from perfrs.cli.scenario_flags import SCENARIO
 from perfrs.cli.services import services_data
+from perfrs.cli.traffic_flags import TRAFFIC
 from perfrs.scenario import topology_of
 
 _OWN = [
@@ -24,7 +25,7 @@ _OWN = [
 ]
 
 
-@command(SCENARIO, DEMANDS, options.ESTIMATOR_WITHOUT_SETS, _OWN, options.TOP)
+@command(SCENARIO, DEMANDS, TRAFFIC, options.ESTIMATOR_WITHOUT_SETS, _OWN, options.TOP)
 def outages(flags: Flags) -> None:
     """How often the terminals are beyond each threshold, for how long, and why.
 

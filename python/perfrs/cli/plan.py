@@ -27,9 +27,11 @@ from perfrs.cli.options import ASKED, ESTIMATOR, OUTPUT, WRITING, Flags, Option,
 from perfrs.cli.output import Output, Paragraph
 from perfrs.cli.running import timed, with_time_share
 from perfrs.cli.scenario_flags import SCENARIO
+from perfrs.cli.traffic_flags import TRAFFIC
 from perfrs.estimator import Estimator
 from perfrs.scenario import Scenario
-from perfrs.scenario_file import Extras, read_upgrades
+from perfrs.scenario_file import read_upgrades
+from perfrs.scenario_file.extras import Extras
 from perfrs.upgrades import Upgrade
 
 _Weights = Mapping[Hashable, float] | None
@@ -97,7 +99,7 @@ def _suggested(
     return estimator.suggest(scenario, asked.cost_per_km or 0.0, weights, **count)
 
 
-@command(SCENARIO, DEMANDS, OFFERS, ESTIMATOR, OUTPUT, _OWN)
+@command(SCENARIO, DEMANDS, TRAFFIC, OFFERS, ESTIMATOR, OUTPUT, _OWN)
 def plan(flags: Flags) -> None:
     """What to buy with a budget.
 
@@ -170,6 +172,8 @@ def _as_data(upgrade: Upgrade) -> Row:
     for noun, keys in CHANGES.items():
         for key in keys:
             data[key] = [{noun: k, "value": float(v)} for k, v in getattr(upgrade, key).items()]
+    if upgrade.capacity:
+        data["capacity"] = [{"link": k, "value": v} for k, v in upgrade.capacity.items()]
     return data | {"add": [{"ends": [u, v], **attributes} for u, v, attributes in upgrade.add]}
 
 

@@ -12,14 +12,15 @@ from perfrs._report.analyses import Request
 from perfrs._report.compose import compose
 from perfrs.analysis import summary
 from perfrs.cli.breaches import CONTRACT, contract_of
-from perfrs.cli.demands import DEMANDS, weights_for
-from perfrs.cli.inputs import files_read, load_inputs
+from perfrs.cli.demands import DEMANDS, load_weighted
+from perfrs.cli.inputs import files_read
 from perfrs.cli.messages import told_so_far
 from perfrs.cli.options import ESTIMATOR, WRITING, Flags, Option, command, given
 from perfrs.cli.output import to_stdout, writable
 from perfrs.cli.plan import OFFERS, offered, planned
 from perfrs.cli.running import estimator_for
 from perfrs.cli.scenario_flags import SCENARIO
+from perfrs.cli.traffic_flags import TRAFFIC
 
 _PAGE = [
     Option(WRITING, "-o --output", "FILE", str, "The page, or - for stdout. Default: report.html."),
@@ -27,13 +28,13 @@ _PAGE = [
 ]
 
 
-@command(SCENARIO, CONTRACT, DEMANDS, OFFERS, ESTIMATOR, _PAGE)
+@command(SCENARIO, CONTRACT, DEMANDS, TRAFFIC, OFFERS, ESTIMATOR, _PAGE)
 def report(flags: Flags) -> None:
     """One page to send, with the answer, a map and the causes.
 
     Repair times add outages and breaches. Gateways, demands or more than two terminals add the
     worst sites or services. Offers and a budget add a plan. With demands, the page is about the
-    average customer.
+    average customer. With --capacity, it is about the traffic, and lists the links to widen.
 
     One --max-time, by default 60 s, covers all of it. Each part stops at --rtol, by default 1%.
     """
@@ -42,9 +43,8 @@ def report(flags: Flags) -> None:
         raise click.UsageError("say how much may be spent, with --budget.")
     if "credits" in contract and "targets" not in contract:
         raise click.UsageError("--credits needs --targets.")
-    everyone = {"terminals": "all"} if given(flags, ["gateways", "demands"]) else {}
-    inputs = load_inputs(flags, lengths_are_used=asked.cost_per_km is not None)
-    scenario = inputs.scenario(**everyone)
+    everyone = {"terminals": "all"} if flags["gateways"] else {}
+    scenario, weights = load_weighted(flags, asked.cost_per_km is not None, **everyone)
 
     def repeated(seed: int) -> str:
         typed = ["perfrs", *click.get_current_context().obj]
@@ -54,7 +54,6 @@ def report(flags: Flags) -> None:
         return shlex.join(typed)
 
     title = flags["title"] or Path(flags["network"]).name
-    weights = weights_for(flags, inputs.network, scenario, by_site=bool(scenario.gateways))
     plan = (
         None
         if asked.budget is None
@@ -71,7 +70,7 @@ def report(flags: Flags) -> None:
         if not whom and summary.who_counts(scenario, None):
             whom = " against any one failure"
         answer = f"Availability {summary.availability(result)}{whom}"
-        value = f"expected value {summary.expected_value(result)}"
+        value = f"{summary.value_name(scenario).lower()} {summary.expected_value(result)}"
         to_stdout(f"Wrote {shown(str(path))}. {answer}, {value}.\n", "table")
 
 

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from perfrs.plot.heat_map import pairs
     from perfrs.plot.maps import edge_sets, importance, network, sites
     from perfrs.plot.spending import plan
+    from perfrs.plot.traffic import delivered, loads
 else:
     _EXPORTS = {
         "curves": ["convergence", "regions", "sweep"],
@@ -20,14 +21,17 @@ else:
         "heat_map": ["pairs"],
         "maps": ["edge_sets", "importance", "network", "sites"],
         "spending": ["plan"],
+        "traffic": ["delivered", "loads"],
     }
     __getattr__, __dir__ = on_first_use(__name__, _EXPORTS)
 
 __all__ = [
     "breaches",
     "convergence",
+    "delivered",
     "edge_sets",
     "importance",
+    "loads",
     "network",
     "pairs",
     "plan",

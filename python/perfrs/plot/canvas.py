@@ -90,6 +90,8 @@ class ValueScale:
     """Values very near the best region's, such as reliabilities, are shown by their gap to it."""
 
     def __init__(self, results: Iterable[Result], best: float) -> None:
+        results = list(results)
+        self._is_traffic = not results[0].values
         self.estimates = estimates = list(map(value_estimate, results))
         gaps = [each.origin - best + each.offset for each in estimates]
         one_sided = min(gaps) >= 0 or max(gaps) <= 0
@@ -108,6 +110,8 @@ class ValueScale:
 
     @property
     def title(self) -> str:
+        if self._is_traffic:
+            return "Share of the traffic lost"
         if self.sign < 0:
             return f"{rounded(self.origin)} − expected value"
         return f"Expected value − {rounded(self.origin)}" if self.origin else "Expected value"

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 import numpy as np
 
 from perfrs._display import digits
-from perfrs._model.regions import plain_names
+from perfrs._model.regions import names_of_losses, plain_names
 from perfrs.analysis.compare import Comparison
 from perfrs.analysis.sweep import Sweep
 from perfrs.errors import InputError
@@ -33,7 +33,9 @@ def regions(
     expect(scenario, Scenario | None, "scenario", "the result's Scenario")
     if scenario is not None and scenario.thresholds != result.thresholds:
         raise InputError("scenario has other thresholds than result; give the one that was run")
-    names = scenario.region_names if scenario else plain_names(result.thresholds, "distance")
+    limits = result.thresholds
+    usual = plain_names(limits, "distance") if result.values else names_of_losses(limits)
+    names = scenario.region_names if scenario else usual
     ax = axes(ax, 7, 1.3 + 0.45 * len(names))
     intervals = result.probability_intervals()
     marks = [p or high for p, (_, high) in zip(result.probabilities, intervals, strict=True)]
@@ -60,7 +62,7 @@ def regions(
 
 
 def sweep(sweep: Sweep, *, ax: "Axes | None" = None) -> "Axes":
-    """The expected value against the links' failure probability, with its 95% band.
+    """The expected value against the links' failure probability or the growth, with its 95% band.
 
     Parameters
     ----------
@@ -70,7 +72,9 @@ def sweep(sweep: Sweep, *, ax: "Axes | None" = None) -> "Axes":
     """
     expect(sweep, Sweep, "sweep", "what Estimator.sweep returned")
     ax = axes(ax, 6.4, 4.2)
-    points = sorted(zip(sweep.failure, sweep, strict=True), key=lambda point: point[0])
+    points = sorted(
+        zip(sweep.growth or sweep.failure, sweep, strict=True), key=lambda point: point[0]
+    )
     failures = np.array([q for q, _ in points])
     scale = ValueScale((result for _, result in points), sweep.scenario.values[0])
     middle, lows, highs = scale.band()
@@ -85,7 +89,8 @@ def sweep(sweep: Sweep, *, ax: "Axes | None" = None) -> "Axes":
         ax.set_xlim(left=0)
     if ax.get_yscale() == "symlog":
         ax.set_ylim(bottom=0)
-    ax.set(xlabel="Failure probability of each link", ylabel=scale.title)
+    across = "Demand, as a multiple" if sweep.growth else "Failure probability of each link"
+    ax.set(xlabel=across, ylabel=scale.title)
     exact = all(result.exact for result in sweep)
     canvas.legend(ax, [(line, "exact")] if exact else [(line, "estimate"), (band, "95% interval")])
     ax.grid(alpha=0.3)

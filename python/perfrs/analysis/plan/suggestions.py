@@ -5,7 +5,7 @@ closes a long ring cheaply. The candidates are screened on failed states, as a p
 """
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
@@ -151,13 +151,7 @@ def _candidates(
 
 def offer_rows(scenario: Scenario, suggested: list[Upgrade]) -> list[dict[str, Any]]:
     """The rows of a table of offers, which `read_upgrades` reads back."""
-    topology = topology_of(scenario)
-    uses = Counter([*topology.labels, *map(str, topology.nodes)])
-
-    def name(node: Any) -> Any:
-        label = topology.labels[topology.index_of_key[node]]
-        return label if uses[label] == 1 else node
-
+    name = Labels(topology_of(scenario)).cell
     return [
         {"name": offer.name, "cost": None if place else offer.cost, "action": "build"}
         | {"from": name(u), "to": name(v), **attributes}

@@ -100,10 +100,6 @@ class Loads(Records[Load]):
             kind = load.worst_failure_kind
             return names.with_kind(kind, load.worst_failure) if kind else ""
 
-        def full(load: float, capacity: float) -> str:
-            share = _over(load, capacity)
-            return worth.percent(share) if 0 < capacity < math.inf else _volume(load)
-
         def needed(load: Load) -> str:
             low, high = map(_volume, load.needed_interval)
             return _volume(load.needed) + f" ({low} to {high})" * (low != high)
@@ -129,10 +125,16 @@ class Loads(Records[Load]):
             Column("Link", lambda x: names.arc(x.link, x.source), "left"),
             Column("Capacity", lambda x: _volume(x.capacity), "right", shown=is_limited),
             Column(
-                "Normal", lambda x: full(x.normal, x.capacity), "right", lambda x: x.utilisation
+                "Normal",
+                lambda x: load_in_words(x.normal, x.capacity),
+                "right",
+                lambda x: x.utilisation,
             ),
             Column(
-                "Worst", lambda x: full(x.worst, x.capacity), "right", lambda x: x.worst_utilisation
+                "Worst",
+                lambda x: load_in_words(x.worst, x.capacity),
+                "right",
+                lambda x: x.worst_utilisation,
             ),
             Column("With this down", failure, "left"),
             Column("Chance of overload", overload, order=lambda x: x.overload, shown=is_limited),
@@ -146,6 +148,19 @@ class Loads(Records[Load]):
 
 
 _volume = partial(worth.volume, None)
+
+
+def load_in_words(load: float, capacity: float) -> str:
+    """As a share of the capacity, if there is one."""
+    return worth.percent(load / capacity) if 0 < capacity < math.inf else _volume(load)
+
+
+def fullest_directions(loads: Iterable[Load]) -> dict[Link, Load]:
+    """For each link, its direction that is fuller under the worst single failure. Fullest first."""
+    found: dict[Link, Load] = {}
+    for load in sorted(loads, key=lambda x: (x.worst_utilisation, x.worst), reverse=True):
+        found.setdefault(load.link, load)
+    return found
 
 
 def tightest_first(loads: Iterable[Load]) -> list[Load]:

@@ -52,9 +52,8 @@ def read_volumes(path: object, is_node: Callable[[str], bool]) -> tuple[dict[Has
             if layout := matrices.find_labels(section.sample, is_node):
                 rows = np.arange(section.start, section.stop)
                 *_, found = matrices.entries(section.grid, rows, layout, None, file.tables)
-                keys, amounts = _checked(
-                    [((u, v), 1 if cell in ("x", "X") else cell) for u, v, cell in found]
-                )
+                cells = [((u, v), 1 if cell in ("x", "X") else cell) for u, v, cell in found]
+                keys, amounts = _checked(cells, _unit_of_matrix(section, layout))
             else:
                 keys, amounts = _entries(file, section, is_node)
         if not keys:
@@ -74,9 +73,18 @@ def _own_reader(text: str, format: str) -> Callable[[str], _Entries] | None:
     return sndlib.read_demands if format == "sndlib" else None
 
 
-def _checked(entries: _Entries) -> tuple[list[Hashable], Amounts]:
+def _unit_of_matrix(section: Section, layout: matrices.Layout) -> str:
+    """As its corner or its title states it. A single letter there is more likely a name."""
+    texts = (as_text(cell) for _, cells in section.sample[: layout[0] + 1] for cell in cells)
+    others = [text for text in texts if text not in layout[2]]
+    stated = (units.in_header(text, kind) for text in others[::-1] for kind in KINDS)
+    return next((unit for unit in stated if len(unit) > 1), "")
+
+
+def _checked(entries: _Entries, unit: str = "") -> tuple[list[Hashable], Amounts]:
     keys, values = [key for key, _ in entries], [volume for _, volume in entries]
-    return keys, amounts_of("demand", "volume", values, lambda at: shown(keys[at]))
+    name = f"volume ({unit})" if unit else "volume"
+    return keys, amounts_of("demand", name, values, lambda at: shown(keys[at]))
 
 
 def _entries(

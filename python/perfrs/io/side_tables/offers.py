@@ -27,6 +27,7 @@ _SYNONYMS = {
     "name": ("name", "offer", "upgrade", "offername", "upgradename"),
     "action": ("action",),
     "link": ("link",),
+    "key": ("linkkey",),
     "node": ("node",),
     "group": ("group",),
 }
@@ -70,6 +71,11 @@ def _own_columns(names: list[str]) -> dict[str, str]:
         own |= dict(zip([role], found, strict=False))
     if ends := headers.find_ends(names, Options()):
         own |= {"from": names[ends.source], "to": names[ends.target]}
+    if {"needed", "worst_utilisation"} <= set(names):
+        raise InputError(
+            "it is a table of loads, whose capacities are today's. For a table of offers, run "
+            "perfrs loads --as-offers."
+        )
     if "name" not in own or not (cost := named_like("cost", "cost", names)):
         raise InputError(
             f"a table of offers has the columns name and cost. Found: {listed_values(names)}."
@@ -118,6 +124,7 @@ class _Reader:
         if action == "build":
             offer["add"].append((*ends, _new_link(record)))
             return
+        ends += (given["key"],) if ends and "key" in given else ()
         kind, subject = ("link", ends) if ends else subjects.popitem()
         row = Row(record, f"the {kind}")
         widens = kind == "link" and _widen(offer, subject, row)
