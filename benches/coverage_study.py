@@ -2,7 +2,7 @@
 
 usage: python benches/coverage_study.py [SEEDS [METHOD ...]]
 
-"time" and "crowds" also count as methods: see coverage_time.py and coverage_crowds.py.
+"time", "traffic" and "crowds" also count as methods: see the other files coverage_*.py.
 """
 
 import math
@@ -15,6 +15,7 @@ from typing import Any
 
 import coverage_crowds
 import coverage_time
+import coverage_traffic
 import networkx as nx
 from planted import full_mesh, leaf_spine, planted_cut
 
@@ -115,8 +116,8 @@ def main() -> None:
                 f"| {method} | {name} | {setting} | {sum(covered) / seeds:.1%} | {spread:.2f} |",
                 flush=True,
             )
-        if not methods or "time" in methods:
-            for row in coverage_time.table_rows(pool, seeds):
+        for name, study in (("time", coverage_time), ("traffic", coverage_traffic)):
+            for row in study.table_rows(pool, seeds) if not methods or name in methods else ():
                 print(row, flush=True)
     if not methods or "crowds" in methods:
         print("", *coverage_crowds.table_rows(range(min(seeds, 200))), sep="\n")

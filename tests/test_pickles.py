@@ -33,6 +33,10 @@ def chord():
     return perfrs.Upgrade("chord", 1, add=[(0, 2, {"failure": 0.1})])
 
 
+def traffic():
+    return perfrs.Traffic(ring(), {(0, 2): 3, (1, 3): 1}, capacity=4, routes={(1, 3): [[1, 2, 3]]})
+
+
 MAKERS = {
     "scenario": lambda: ring(gateways=[1]),
     "risk group": lambda: ring().risk_groups[0],
@@ -52,6 +56,11 @@ MAKERS = {
     "outages": lambda: EXACT.outages(ring()),
     "breaches": lambda: perfrs.Estimator(rtol=0.2, rng=1).breaches(ring(), [0.9], credits=[1]),
     "plan": lambda: EXACT.plan(ring(), [chord()], 1),
+    "traffic": traffic,
+    "loads": lambda: EXACT.loads(traffic()),
+    "load": lambda: EXACT.loads(traffic())[0],
+    "sweep over growth": lambda: EXACT.sweep(traffic(), growth=[1, 2]),
+    "widening": lambda: perfrs.Upgrade("wider", 1, capacity={(0, 1): 9}),
     "comparison": lambda: perfrs.compare(perfrs.datasets.antel(0.9), samples=512, rng=1)[0],
     "conditional": lambda: perfrs.Conditional(perfrs.find_sets(perfrs.datasets.antel(), rng=1)),
 }

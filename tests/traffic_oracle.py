@@ -167,3 +167,16 @@ def spells_a_year(case, down, masses, is_beyond):
         rates = np.where(down[:, index], 1, q / (1 - q)) * 8760 / hours
         rate += (masses * rates)[is_beyond & ~is_beyond[flipped]].sum()
     return rate
+
+
+def trunks(hops, width, spare, failure, routing="shortest"):
+    """One demand over a chain of bundles, each with `spare` links to spare, and its share lost."""
+    graph = nx.MultiGraph([(hop, hop + 1) for hop in range(hops) for _ in range(width)])
+    need = width - spare
+    scenario = Scenario(graph, "all", failure=failure, repair_time=4)
+    traffic = Traffic(scenario, {(0, hops): need}, capacity=1, routing=routing)
+    by_working = [
+        math.comb(width, k) * (1 - failure) ** k * failure ** (width - k) for k in range(need)
+    ]
+    fewer = itertools.accumulate(by_working)
+    return traffic, sum(-math.expm1(hops * math.log1p(-chance)) for chance in fewer) / need

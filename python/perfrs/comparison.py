@@ -9,10 +9,16 @@ from perfrs.errors import InputError
 from perfrs.estimator import Estimator
 from perfrs.methods.conditional import Conditional
 from perfrs.methods.options import Auto, Frontier, Partition
-from perfrs.scenario import Scenario
+from perfrs.scenario import Scenario, arrays_of, require_scenario
 
 DEFAULT_METHODS = ("crude", "conditional", "partition")
 DEFAULT_SAMPLES = 1_000_000
+
+
+def default_methods(scenario: Scenario) -> tuple[str, ...]:
+    """The paper's method is only for distances."""
+    require_scenario(scenario)
+    return DEFAULT_METHODS if arrays_of(scenario).is_distance else ("crude", "partition")
 
 
 def compare(
@@ -52,6 +58,8 @@ def compare(
     """
     single = isinstance(methods, str) or not isinstance(methods, Iterable)
     listed: list[Any] = [methods] if single else list(methods)
+    if methods is DEFAULT_METHODS:
+        listed = list(default_methods(scenario))
     if not listed:
         raise InputError("methods is empty; name at least one, such as 'conditional'")
     base = Estimator("crude", samples=samples, rng=rng, threads=threads, max_time=max_time)

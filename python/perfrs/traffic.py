@@ -60,6 +60,8 @@ class Traffic(Scenario):
         Increasing shares lost, each the largest of its region.
     metric : str, optional
         The link attribute that routing adds up, or "hops". By default the scenario's length.
+    fallback_capacity : float or str, optional
+        For the links that the attribute or the mapping leaves out. By default they are an error.
 
     Attributes
     ----------
@@ -88,6 +90,7 @@ class Traffic(Scenario):
         routes: Mapping[Any, Iterable[Iterable[Hashable]]] | None = None,
         thresholds: Iterable[SupportsFloat | str] = (0,),
         metric: str | None = None,
+        fallback_capacity: _Amount | None = None,
     ) -> None:
         require_scenario(scenario)
         if not isinstance(routing, str) or routing not in _ROUTINGS:
@@ -101,7 +104,7 @@ class Traffic(Scenario):
             lengths, unit = (None, "") if is_hops else lengths_in(links, state["length"])
             arrays = replace(arrays, lengths=lengths)
             state["_conventions"] = replace(state["_conventions"], length_unit=unit)
-        sizes, source = capacities.checked_capacities(capacity, links)
+        sizes, source = capacities.checked_capacities(capacity, links, fallback_capacity)
         if capacity is None and (unused := capacities.capacity_columns(links.records.names())):
             notify(f"Links are unlimited, though they have {shown(unused[0])}. Give capacity too.")
 
@@ -331,7 +334,7 @@ def _review(arrays: Arrays, measure: ShareLost, topology: Topology) -> None:
         if busiest > 1 + 1e-9:
             at = topology.describe_link(int(utilisations.argmax()))
             full = (
-                "with no capacity" if math.isinf(busiest) else f"at {busiest:.0%} of its capacity"
+                "with no capacity" if math.isinf(busiest) else f"at {busiest:,.0%} of its capacity"
             )
             reasons[-1] += f", most on link {at}, {full}"
         share = digits.rounded(100 * lost, 3, digits.UP)

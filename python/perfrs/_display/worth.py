@@ -9,6 +9,8 @@ from perfrs._model.units import HOURS_PER_YEAR
 from perfrs.scenario import Scenario, arrays_of, values_given
 
 SECONDS_PER_YEAR = 3600 * HOURS_PER_YEAR
+_PREFIXED_FROM = 1e7
+"""Sizes in bit/s are written 10G, and those in Mbps are not."""
 
 
 def money(amount: float, currency: str | None = None) -> str:
@@ -49,9 +51,14 @@ def volume(scenario: Scenario | None, size: float) -> str:
     """A load or a capacity, with the unit of the scenario's traffic if that has one."""
     if math.isinf(size):
         return "no limit"
-    text, traffic = digits.rounded(size, 4, digits.UP), scenario and arrays_of(scenario).traffic
+    traffic = scenario and arrays_of(scenario).traffic
+    unit, prefix = unit_name(traffic.unit) if traffic else "", ""
+    if size >= _PREFIXED_FROM and unit in ("", "bit/s", "bps"):
+        power = min(int(math.log10(size)) // 3, 4)
+        size, prefix = size / 1000**power, "kMGT"[power - 1]
+    text = digits.rounded(size, 4, digits.UP)
     figure = f"{int(text):,}" if text.isdigit() else text
-    return f"{figure} {unit_name(traffic.unit)}".rstrip() if traffic else figure
+    return f"{figure} {prefix}{unit}" if unit else figure + prefix
 
 
 def percent(share: float, rounding: str = digits.UP) -> str:

@@ -92,12 +92,12 @@ class Attributes:
     def require_all(self, values: Sequence[object], what: str) -> None:
         self.refuse_missing([index for index, value in enumerate(values) if value is None], what)
 
-    def refuse_missing(self, missing: Sequence[int], what: str) -> None:
+    def refuse_missing(self, missing: Sequence[int], what: str, other_remedy: str = "") -> None:
         if missing:
             names = listed([self.describe(index) for index in missing[:5]], len(missing))
             raise InputError(
                 f"There is no {what} on {counted(len(missing), self.noun)}: {names}. "
-                f"Give every {self.noun} one."
+                f"Give every {self.noun} one{other_remedy}."
             )
 
     def probabilities(self, values: Sequence[object] | Floats, what: str) -> tuple[Floats, Floats]:

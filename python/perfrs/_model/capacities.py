@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from perfrs._checks.numbers import plain
-from perfrs._checks.wording import notify, shown
+from perfrs._checks.wording import counted, notify, shown
 from perfrs._model import units
 from perfrs._model.arrays import Floats
 from perfrs._model.attributes import Attributes
@@ -100,32 +100,48 @@ def amounts_of(noun: str, name: str, values: Values, describe: Callable[[int], s
     return Amounts(*in_one_unit(parts, name, KINDS))
 
 
-def checked_capacities(given: object, links: Attributes) -> tuple[Amounts, str | float | None]:
+def checked_capacities(
+    given: object, links: Attributes, fallback: object
+) -> tuple[Amounts, str | float | None]:
     """Also returns where a new link's comes from: a column, or the one that all links share."""
     count, given = len(links.records), plain(given)
-    if given is None or given == math.inf:
+    if given is None or (not hasattr(given, "items") and given in (math.inf, "inf")):
         return Amounts(np.full(count, math.inf), ""), math.inf
     if hasattr(given, "items"):
         values = links.spread("capacity", given.items(), lambda _, value: plain(value))
-        links.require_all(values, "capacity")
-        return _in_column(links, "capacity", values), None
+        return _in_column(links, "capacity", values, fallback), None
     is_amount = isinstance(given, str) and units.split(given) and given not in links.records.names()
     if isinstance(given, str) and not is_amount:
         name = links.resolve(given, "capacity")
-        return _in_column(links, name, links.records.values(name)), name
+        return _in_column(links, name, links.records.values(name), fallback), name
     number, unit = units.number_and_unit(given, units.BIT_RATE, "", "capacity")
     return Amounts(np.full(count, number), unit), number
 
 
-def _in_column(links: Attributes, name: str, values: Values) -> Amounts:
+def _in_column(links: Attributes, name: str, values: Values, fallback: object) -> Amounts:
     """Infinity is a capacity, though no other amount may be infinite."""
-    is_unlimited = np.array([v == math.inf or v == "inf" for v in values], dtype=bool)
-    limited = np.flatnonzero(~is_unlimited)
-    records = links.records.with_columns({name: values}).take(limited)
-    parts = Attributes("link", records, lambda at: links.describe(limited[at]), links.find)
+    missing = [at for at, v in enumerate(values) if v is None or v != v]
+    if fallback is None:
+        links.refuse_missing(missing, f"value for {shown(name)}", ", or give fallback_capacity")
+    is_stated = np.array([v not in (math.inf, "inf") for v in values], dtype=bool)
+    is_stated[missing] = False
+    stated = np.flatnonzero(is_stated)
+    records = links.records.with_columns({name: values}).take(stated)
+    parts = Attributes("link", records, lambda at: links.describe(stated[at]), links.find)
     numbers = np.full(len(values), math.inf)
-    numbers[limited], unit = in_one_unit(parts, name, KINDS)
-    return Amounts(numbers, unit or _UNITS_OF_FORMATS.get(name, ""))
+    numbers[stated], unit = in_one_unit(parts, name, KINDS)
+    unit = unit or _UNITS_OF_FORMATS.get(name, "")
+    if missing and fallback not in (math.inf, "inf"):
+        number, own = units.number_and_unit(fallback, units.BIT_RATE, "", "fallback_capacity")
+        numbers[missing] = number * factor_between(own, unit, "fallback_capacity is", "the rest")
+        if own and not unit:
+            raise InputError(
+                f"fallback_capacity has a unit, and {shown(name)} has none. Give it in the "
+                "column's own unit, as a plain number."
+            )
+    if missing:
+        notify(f"{counted(len(missing), 'link')} without a capacity got {shown(fallback)}.")
+    return Amounts(numbers, unit)
 
 
 def factor_between(unit: str, wanted: str, what: str, against: str) -> float:

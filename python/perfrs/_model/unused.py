@@ -82,6 +82,7 @@ def uses_of(network: Network, arguments: Record, noun: str) -> dict[str, str]:
     named.append((arguments.get("risk_column"), "risk groups"))
     if noun == "link":
         named.append((id_column(names), "id"))
+        named += [(arguments.get(key), key) for key in ("capacity", "metric")]
     else:
         named += [("label", "name"), ("name", "name"), (arguments.get("demands"), "weight")]
         named += [(name, "coordinates") for name in coordinate_columns(records)]

@@ -49,7 +49,7 @@ def compare(flags: Flags) -> None:
     """Measure methods against crude Monte Carlo."""
     output, scenario, seed = Output(flags), load_unweighted(flags), seed_of(flags)
     asked = [name for part in flags["methods"] for name in part]
-    names = list(dict.fromkeys(asked or DEFAULT_METHODS))
+    names = list(dict.fromkeys(asked or comparison.default_methods(scenario)))
     methods = configured(names, flags, scenario)
     measure = partial(comparison.compare, scenario, methods, rng=seed, threads=flags["threads"])
     samples, limit = flags["samples"] or DEFAULT_SAMPLES, flags["max_time"]

@@ -45,7 +45,9 @@ def info(flags: Flags) -> None:
     labels = Labels(network.topology)
     how_read = network.reading.rows() if network.reading else []
     arguments = inputs.inherited | inputs.changes
-    arguments["demands"] = node_column(extras(flags).demands, network.nodes.records.names())
+    asked = extras(flags)
+    arguments["demands"] = node_column(asked.demands, network.nodes.records.names())
+    arguments |= asked.traffic or {}
     uses = {noun: uses_of(network, arguments, noun) for noun in ("link", "node")}
     output.write(
         None,

@@ -37,7 +37,7 @@ _JOINED_WORDS = (
     "max_time|max_memory|max_tries|node_failure|node_reliability|region_names|merge_directions|"
     "fallback_km|route_factor|km_per_ms|km_per_yearly_cut|merge_repeats|merge_names|"
     "repair_time|node_repair_time|cost_per_km|risk_column|group_failure|group_repair_time|"
-    "node_mtbf|node_mttr|failures_per_year|node_failures_per_year"
+    "node_mtbf|node_mttr|failures_per_year|node_failures_per_year|fallback_capacity"
 )
 _ARGUMENT = re.compile(
     rf"""

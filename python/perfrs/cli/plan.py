@@ -29,7 +29,7 @@ from perfrs.cli.running import timed, with_time_share
 from perfrs.cli.scenario_flags import SCENARIO
 from perfrs.cli.traffic_flags import TRAFFIC
 from perfrs.estimator import Estimator
-from perfrs.scenario import Scenario
+from perfrs.scenario import Scenario, arrays_of
 from perfrs.scenario_file import read_upgrades
 from perfrs.scenario_file.extras import Extras
 from perfrs.upgrades import Upgrade
@@ -95,6 +95,11 @@ def planned(
 def _suggested(
     flags: Flags, asked: Extras, estimator: Estimator, scenario: Scenario, weights: _Weights
 ) -> list[Upgrade]:
+    if arrays_of(scenario).traffic:
+        raise click.UsageError(
+            "--cost-per-km suggests links for distances, not for traffic. List them with --demands "
+            "none and no --capacity, and give that table, with capacities, as --offers."
+        )
     count = {} if flags["suggestions"] is None else {"count": flags["suggestions"]}
     return estimator.suggest(scenario, asked.cost_per_km or 0.0, weights, **count)
 

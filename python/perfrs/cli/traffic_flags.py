@@ -16,6 +16,7 @@ TRAFFIC = [
     Option(CARRYING, "--capacity", "SIZE", str,
            "Measure the share of the demands that is lost. Each link's capacity each way: a "
            "number, such as 10Gbps, a column, or inf. --thresholds are then shares, such as 0,1%."),
+    Option(CARRYING, "--fallback-capacity", "SIZE", str, "For links whose cell is empty."),
     Option(CARRYING, "--routing", "RULE", click.Choice(["shortest", "best"], case_sensitive=False),
            "shortest, as OSPF and IS-IS route, or best, a maximum flow. Default: shortest."),
     Option(CARRYING, "--metric", "COLUMN", str,

@@ -14,7 +14,7 @@ FILE_KEYS = (
     *("format_version", *signature(Scenario).parameters, "regions", "derive", "traffic"),
     *("contract", "demands", "upgrades", "budget", "cost_per_km", "payback"),
 )
-TRAFFIC_KEYS = ("capacity", "routing", "metric", "thresholds", "routes")
+TRAFFIC_KEYS = ("capacity", "fallback_capacity", "routing", "metric", "thresholds", "routes")
 
 
 def check_keys(

@@ -49,6 +49,11 @@ pub trait Judge: Send + Sync {
     /// The same after offers have been added to that choice. Says whether it has new states.
     fn follow(&mut self, choice: &[u32], control: &Control) -> bool;
 
+    /// If some offers are far slower to judge, the others. They make a plan in case time runs out.
+    fn quick_offers(&self) -> Vec<u32> {
+        Vec::new()
+    }
+
     /// Drops what was worked out while the work was being stopped.
     fn forget(&mut self) {}
 

@@ -85,8 +85,13 @@ impl PlanSearch {
         self.tried.clear();
         (self.attempts, self.fruitless) = (0, 0);
         let rule = GreedyRule { bundles: true, ..GreedyRule::GREEDY };
+        let quick = if richer.is_empty() { self.judge.quick_offers() } else { Vec::new() };
+        let fallback = self.filled(Vec::new(), quick, rule, control);
         self.best = self.filled(Vec::new(), richer.to_vec(), rule, control);
         self.extend_greedily(control);
+        if control.stopped() && self.best.len() < fallback.len() {
+            self.best = fallback;
+        }
     }
 
     fn extend_greedily(&mut self, control: &Control) {

@@ -142,6 +142,12 @@ impl Judge for TrafficJudge {
         true
     }
 
+    fn quick_offers(&self) -> Vec<u32> {
+        let (slow, quick): (Vec<u32>, _) =
+            self.shared.offers.all().partition(|&offer| self.builds(&[], &[offer]));
+        if slow.is_empty() { slow } else { quick }
+    }
+
     fn bundles(
         &mut self,
         choice: &[u32],

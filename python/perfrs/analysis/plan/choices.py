@@ -18,7 +18,7 @@ Choice = list[int]
 
 _STATES_RTOL, _STATES_WORK = 0.03, 1e7
 """The aim and the budget of one choice's failed states. A plan needs about a hundred choices'."""
-_TRAFFIC_WORK, _TRAFFIC_PER_SECOND = 1.2e10, 2e8
+_TRAFFIC_WORK, _TRAFFIC_PER_SECOND = 1.2e10, 5e7
 """For traffic one set of states serves most choices, so it gets far more: a part of `max_time`."""
 _SEARCH_WORK = 2.5e9
 """For improving on the greedy choice. A unit of work is about a nanosecond of one core."""

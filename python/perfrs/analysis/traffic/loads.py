@@ -17,6 +17,7 @@ from perfrs._display.table import Column, Row, Table, attributes
 from perfrs._engine.question import Masses, Question
 from perfrs._engine.session import Session
 from perfrs._model.estimate import Interval
+from perfrs._model.measures import ShareLost
 from perfrs._model.stored import Stored
 from perfrs._model.topology import Link
 from perfrs.analysis.components import Kind, component_at
@@ -27,7 +28,8 @@ from perfrs.methods.answer import entry_of, name_of
 from perfrs.methods.options import max_memory_of
 from perfrs.scenario import Scenario, arrays_of, topology_of
 
-_FITS = 1 + 1e-9
+FITS = 1 + 1e-9
+"""A load of this many times the capacity still fits."""
 _DIGITS = 12
 """Later digits of a load are the noise of adding up its flows."""
 
@@ -66,7 +68,7 @@ class Load(Stored):
     @property
     def is_short(self) -> bool:
         """Whether it needs more than it has."""
-        return self.needed > self.capacity * _FITS
+        return self.needed > self.capacity * FITS
 
 
 def _over(load: float, capacity: float) -> float:
@@ -204,13 +206,13 @@ def run(session: Session, scenario: Scenario, availability: Any) -> Loads:
     room = 0.0 if kind == "crude" else max_memory_of(session.method)
     found = survey(this_run, arrays, core, tail, room)
     how = {"exact": not found.open, "converged": found.converged, "samples": found.sampled.samples}
-    records = _records(scenario, traffic.capacities.tolist(), core.normal.tolist(), worst, found)
+    records = _records(scenario, traffic, core.normal.tolist(), worst, found)
     return Loads(scenario, records, target, how | {"seed": session.seed})
 
 
 def _records(
     scenario: Scenario,
-    capacities: list[float],
+    traffic: ShareLost,
     normal: list[float],
     worst: list[tuple[float, int | None]],
     found: Findings,
@@ -235,10 +237,10 @@ def _records(
     def rounded(load: float) -> float:
         return float(f"{load:.{_DIGITS}g}")
 
-    needed = np.transpose(found.needed()).tolist()
+    needed = np.minimum(np.transpose(found.needed()), traffic.total).tolist()
     for number, link in enumerate(scenario.links):
         for way, (source, target) in enumerate([link[:2], link[1::-1]][: 2 - scenario.directed]):
-            arc, capacity = 2 * number + way, capacities[number]
+            arc, capacity = 2 * number + way, float(traffic.capacities[number])
             (most, failure), (estimate, *ends) = worst[arc], map(rounded, needed[arc])
             kind, component = (None, None) if failure is None else component_at(scenario, failure)
             seen = float(found.listed.overloaded[arc]), round(found.sampled.overloaded[arc])

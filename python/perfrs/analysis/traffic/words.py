@@ -1,5 +1,6 @@
 """Loads in a planner's words, and as offers to widen links."""
 
+import math
 from collections import defaultdict
 from collections.abc import Hashable
 
@@ -8,7 +9,7 @@ from perfrs._display import digits, spell_words
 from perfrs._display.labels import Labels
 from perfrs._display.table import Row
 from perfrs._model.capacities import unit_name
-from perfrs.analysis.traffic.loads import Load, Loads, to_widen
+from perfrs.analysis.traffic.loads import FITS, Load, Loads, to_widen
 from perfrs.scenario import arrays_of, topology_of
 
 
@@ -20,10 +21,10 @@ def _unit(loads: Loads) -> str:
 def verdict(loads: Loads) -> str:
     short = to_widen(loads)
     target = f"to have room {spell_words.percentage(loads.availability)} of the time"
+    if all(math.isinf(load.capacity) for load in loads):
+        return f"Links have no limit. Each needs the size that is shown {target}."
     fits = {load.link for load in loads} - {load.link for load in short}
-    doubtful = {
-        load.link for load in loads if load.needed_interval.high > load.capacity * (1 + 1e-9)
-    }
+    doubtful = {load.link for load in loads if load.needed_interval.high > load.capacity * FITS}
     doubt = f" {counted(len(doubtful & fits), 'link')} may yet prove too small."
     if not short:
         return f"No link must be widened {target}." + doubt * bool(doubtful)
