@@ -1,22 +1,25 @@
-"""Lengths, latencies and failure probabilities from what planners know.
+"""Lengths, latencies, failure probabilities and hazards from what planners know.
 
-Each function takes a graph or a path, and returns a new graph with one attribute set. The graph's
-own attribute ``perfrs_derived`` notes the settings. So a `Scenario` with ``failure="failure"`` has
-the MTTR as its repair time, and works out the same attributes for the links that upgrades add.
+Each ``with_`` function takes a graph or a path, and returns a new graph with one attribute set. The
+graph's own attribute ``perfrs_derived`` notes the settings. So a `Scenario` with
+``failure="failure"`` has the MTTR as its repair time, and works out the same attributes for the
+links that upgrades add.
 
 Attributes are in hours and km unless they state another unit, as ``MTTR (min)`` or ``"12 mi"`` do.
 """
 
 import os
 from collections.abc import Callable, Mapping
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from perfrs._model import derivations
 from perfrs._model.network import Network
 from perfrs._model.topology import Graph
 from perfrs.io.network import as_graph, as_network
+from perfrs.scenario import RiskGroup, hazards_on
 
 __all__ = [
+    "hazard_groups",
     "with_failure_from_cuts",
     "with_failure_from_mtbf",
     "with_failure_from_rate",
@@ -152,6 +155,30 @@ def with_failure_from_cuts(
     """
     settings = {"km_per_yearly_cut": km_per_yearly_cut, "mttr": mttr, "length": length}
     return _copy_with(network, derivations.failure_from_cuts, settings, "failure")
+
+
+def hazard_groups(
+    network: _Network, hazards: "str | os.PathLike[str] | Mapping[str, Any]"
+) -> list[RiskGroup]:
+    """One `RiskGroup` for each hazard that hits anything. It needs the ``geo`` extra.
+
+    A hazard takes down the nodes inside it and the links that cross it. A link follows its
+    ``geometry`` if it has one, and the great circle otherwise. With r the rate per hour and t the
+    repair time, the group's ``failure`` is rt / (1 + rt).
+
+    Parameters
+    ----------
+    network : networkx graph or path
+    hazards : path or mapping
+        GeoJSON, KML or KMZ. A feature is one event: a polygon, or a point with ``radius_km``. It
+        has a ``name``, a ``repair_time``, and ``per_year`` or else ``return_period`` in years.
+
+    Warns
+    -----
+    InputWarning
+        It names the links and nodes that have no coordinates, and so may be hit too.
+    """
+    return hazards_on(as_network(network), hazards)[0]
 
 
 def _copy_with(

@@ -20,7 +20,7 @@ from perfrs._model.sets import Sets
 from perfrs._model.stored import Stored
 from perfrs._model.topology import Link
 from perfrs.errors import InputError
-from perfrs.scenario import Scenario, arrays_of, refuse_traffic, require_scenario, topology_of
+from perfrs.scenario import Scenario, arrays_of, require_rerouting, require_scenario, topology_of
 
 T = TypeVar("T")
 
@@ -104,7 +104,7 @@ class EdgeSets(Stored):
         cutsets: Iterable[Iterable[Iterable[object]]] = (),
     ) -> None:
         require_scenario(scenario)
-        refuse_traffic(scenario, "EdgeSets")
+        require_rerouting(scenario, "EdgeSets")
         arrays, topology = arrays_of(scenario), topology_of(scenario)
         sets = checked_sets(arrays, topology, pathsets, cutsets)
         vars(self).update(
@@ -150,7 +150,7 @@ class EdgeSets(Stored):
     def load(cls, path: str | os.PathLike[str], scenario: Scenario) -> "EdgeSets":
         """Read what `save` wrote. The sets are checked anew, and get new probabilities."""
         require_scenario(scenario)
-        refuse_traffic(scenario, "EdgeSets")
+        require_rerouting(scenario, "EdgeSets")
         if not isinstance(path, str | os.PathLike):
             raise InputError(f"path is {path!r}; give the name of a file that EdgeSets.save wrote")
         with errors_prefixed(f"cannot load the sets in {os.fspath(path)!r}"):

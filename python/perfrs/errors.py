@@ -19,3 +19,7 @@ class InputWarning(PerfrsWarning):
 
 class ConvergenceWarning(PerfrsWarning):
     """A run stopped before it reached the precision or sample count that was asked for."""
+
+
+class MissingExtraError(InputError, ImportError):
+    """An optional package is not installed."""

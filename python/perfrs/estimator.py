@@ -27,11 +27,13 @@ from perfrs.methods.answer import METHODS as METHODS
 from perfrs.methods.conditional import Conditional
 from perfrs.methods.options import Auto, Frontier, Partition
 from perfrs.result import Result, value_estimate
-from perfrs.scenario import Scenario, refuse_traffic, require_scenario
+from perfrs.scenario import Scenario, refuse_traffic, require_rerouting, require_scenario
 
 if TYPE_CHECKING:
     from perfrs.analysis.plan import Plan
+    from perfrs.analysis.portfolio.circuits import Circuits
     from perfrs.analysis.portfolio.sites import Sites
+    from perfrs.analysis.protection import Protection
     from perfrs.analysis.time.breaches import Breaches
     from perfrs.analysis.time.outages import Outages
     from perfrs.analysis.traffic.loads import Loads
@@ -228,6 +230,54 @@ class Estimator(Stored):
         _warn_if_short(list(results.values()))
         return marked(results, session.cut_short)
 
+    def circuits(
+        self, scenario: Scenario, weights: Mapping[Any, float] | None = None
+    ) -> "Circuits":
+        """One result for each circuit of a scenario with fixed routes, and their mean.
+
+        Parameters
+        ----------
+        scenario : Scenario
+        weights : mapping, optional
+            By circuit, for the mean. By default the volumes in their table, or else all alike.
+        """
+        from perfrs.analysis.portfolio import circuits
+
+        with self._session(scenario, "circuits") as session:
+            results = circuits.run(session, scenario, weights)
+        _warn_if_short(list(results.values()))
+        return marked(results, session.cut_short)
+
+    def routes(self, scenario: Scenario, count: int = 2) -> "Protection":
+        """The routes within the last threshold that are least likely to be down together.
+
+        Parameters
+        ----------
+        scenario : Scenario
+            With two terminals, or gateways and one. Any fixed routes of its own play no part.
+        count : int, default 2
+            At most 6.
+
+        Returns
+        -------
+        Protection
+            With `routes`, their `result`, what they still have `shared`, and whether they are
+            proved `optimal`. ``rtol=0`` or a `max_time` searches for longer.
+
+        Examples
+        --------
+        >>> import networkx as nx, perfrs
+        >>> Estimator().routes(perfrs.Scenario(nx.cycle_graph(5), [0, 2], failure=0.01)).routes
+        ((0, 1, 2), (0, 4, 3, 2))
+        """
+        from perfrs.analysis import protection
+
+        wanted = checked_whole("count", count, protection.MOST_ROUTES) or 2
+        with self._session(scenario, "routes") as session:
+            found = protection.run(session, scenario, wanted)
+        _warn_if_short([found.rerouted])
+        return marked(found, session.cut_short)
+
     def loads(self, traffic: "Traffic", availability: float | str = 0.9999) -> "Loads":
         """For each link and direction: its loads, its chance of overload and the capacity it needs.
 
@@ -280,7 +330,8 @@ class Estimator(Stored):
         from perfrs.analysis.plan import suggestions
 
         wanted = checked_whole("count", count, 10**6) or 1
-        with self._session(scenario, "suggest") as session:
+        with self._session(scenario) as session:
+            require_rerouting(scenario, "suggest")
             found = suggestions.run(session, scenario, cost_per_km, wanted, weights)
         _warn_unless(not session.cut_short, "all the links were screened")
         return found

@@ -12,22 +12,34 @@ from typing import Any, Literal, Self, SupportsFloat
 import numpy as np
 
 from perfrs._checks.numbers import plain, sequence
-from perfrs._checks.wording import counted, listed_values, shown
-from perfrs._model import regions
+from perfrs._checks.wording import counted, listed_values, notify, shown
+from perfrs._model import circuits, regions, units
 from perfrs._model.arrays import Arrays, Floats
 from perfrs._model.attributes import Attributes
 from perfrs._model.capacities import KeptColumns, kept_columns, with_rows
 from perfrs._model.chances import chances, choose_one
 from perfrs._model.conventions import Conventions, conventions_of, repair_times
 from perfrs._model.coordinates import Position, find_positions
+from perfrs._model.courses import kept_courses
+from perfrs._model.derivations import notes_of
 from perfrs._model.extension import Extension, extend
-from perfrs._model.groups import Group, as_group, as_they_are, node_indices, resolved
+from perfrs._model.groups import (
+    Group,
+    as_group,
+    as_they_are,
+    footprint_of,
+    node_indices,
+    on_the_map,
+    resolved,
+)
+from perfrs._model.measures import Distance, FixedRoutes, Measure
 from perfrs._model.network import Network, Reading
 from perfrs._model.offers import Offer, Setting, checked_offers
 from perfrs._model.quantities import distances
 from perfrs._model.reach import mention_cut_off
 from perfrs._model.records import Record
 from perfrs._model.risk_column import groups_in_column, require_entries
+from perfrs._model.routes import Route
 from perfrs._model.stored import Stored
 from perfrs._model.terminals import gateway_indices, terminal_indices
 from perfrs._model.topology import Graph, Link, Topology
@@ -35,8 +47,12 @@ from perfrs._model.unused import review
 from perfrs.errors import InputError
 from perfrs.io.network import as_network
 
+_CORRIDOR_KM = (1e-3, 20.0)
+"""A larger distance is more likely metres without their unit."""
 _Probabilities = SupportsFloat | str | Mapping[Any, SupportsFloat] | None
 _Times = SupportsFloat | str | Mapping[Any, SupportsFloat | str] | None
+_Circuit = Iterable[Iterable[Hashable]]
+_Routes = _Circuit | Mapping[Any, _Circuit] | str | os.PathLike[str] | None
 
 
 class RiskGroup(Group):
@@ -115,6 +131,15 @@ class Scenario(Stored):
     currency : str, optional
         A sign or a code, such as ``"£"`` or ``"CHF"``, for costs and credits. Any `values` are then
         shown as sums a year.
+    routes : list, mapping or path, optional
+        Fixed routes between the terminals. The distance is then that of the shortest that works.
+        A route lists nodes, or links' ids where links are parallel. A mapping from names to such
+        lists, or a table, gives many circuits; the terminals are then ``"all"``.
+    hazards : path, optional
+        Events on the map, as for `availability.hazard_groups`. Their risk groups follow the others.
+    corridors : float or str, optional
+        A distance in km, or one such as ``"50 m"``. Each stretch on which links run this close
+        becomes a risk group, and takes over its share of their failures.
 
     Attributes
     ----------
@@ -126,6 +151,8 @@ class Scenario(Stored):
     region_names : tuple of str
     risk_groups : tuple of RiskGroup
         With their links as ``(u, v, key)``.
+    routes : tuple, dict or None
+        As nodes. For many circuits, by name.
     directed : bool
     length, currency : str or None
 
@@ -165,6 +192,8 @@ class Scenario(Stored):
     _reading: Reading | None
     _columns: KeptColumns
     """The links' amounts, of which a `Traffic` may take its capacities and its metric."""
+    _courses: tuple[str | None, ...] = ()
+    """For drawing: by link, its course, if any has one."""
     currency: str | None = None
 
     _format_version = 3
@@ -190,6 +219,9 @@ class Scenario(Stored):
         group_failure: "_Probabilities | os.PathLike[str]" = None,
         group_repair_time: _Times = None,
         currency: str | None = None,
+        routes: _Routes = None,
+        hazards: "str | os.PathLike[str] | Mapping[str, Any] | None" = None,
+        corridors: SupportsFloat | str | None = None,
     ) -> None:
         source = as_network(network)
         topology, links, nodes = source.topology, source.links, source.nodes
@@ -197,7 +229,13 @@ class Scenario(Stored):
             raise InputError("The network has no nodes.")
         roots = gateway_indices(gateways, topology)
         served = terminal_indices(terminals, topology, bool(roots))
-        mention_cut_off(source, served, roots)
+        measure: Measure = Distance()
+        if routes is None:
+            mention_cut_off(source, served, roots)
+        else:
+            stated = None if isinstance(terminals, str) else served
+            measure = fixed = fixed_routes(routes, topology, stated, roots)
+            served = circuits.ends_of(fixed, topology, stated)
         limits = regions.checked_thresholds(thresholds)
         length = None if length is None else links.resolve(length, "length")
         names = regions.plain_names(limits, length, gateways=bool(roots))
@@ -211,14 +249,19 @@ class Scenario(Stored):
             given[argument] = chance
             parts.append(chances(argument, chance, nodes))
         in_column, spare = _column_groups(source, risk_column, group_failure)
+        link_times = repair_times(source, given)
         named = _listed_groups(risk_groups) + in_column
+        hitting, missing, areas = ([], {}, {}) if hazards is None else hazards_on(source, hazards)
+        named, spare = named + hitting, spare | missing
+        if corridors is not None:
+            shared, parts[0], link_times = _corridors(source, corridors, parts[0], link_times)
+            named += shared
         groups, members = resolved(named, topology, group_repair_time)
         if group_repair_time is not None and not hasattr(group_repair_time, "items"):
             spare = {name: {"repair_time": group_repair_time} | one for name, one in spare.items()}
         parts.append(
             (np.array([g.failure for g in groups]), np.array([g.reliability for g in groups]))
         )
-        link_times = repair_times(source, given)
         node_times = repair_times(source, given, nodes=True)
         group_times = [group.repair_time or math.nan for group in groups]
         times = np.concatenate([link_times, node_times if nodes_fail else [], group_times])
@@ -239,6 +282,7 @@ class Scenario(Stored):
             thresholds=limits,
             gateways=roots,
             repair_time=None if np.isnan(times).all() else times,
+            measure=measure,
             group_nodes=node_indices(groups, topology),
         )
         conventions = conventions_of(source, coordinates, given)
@@ -253,15 +297,30 @@ class Scenario(Stored):
             "_topology": topology,
             "_positions": positions,
             "_conventions": replace(
-                conventions, length_unit=unit, risk_column=risk_column, spare_groups=spare
+                conventions,
+                length_unit=unit,
+                risk_column=risk_column,
+                spare_groups=spare,
+                spare_areas=areas,
             ),
             "_reading": source.reading,
             "_columns": kept_columns(links.records),
+            "_courses": kept_courses(links.records),
         }
         self._restore(state, self._format_version)
         # Whoever holds a `Network` may make several scenarios of it, and reviews the last.
         if source is not network:
             review(source, given | {"length": length, "risk_column": risk_column}, arrays)
+
+    @property
+    def routes(self) -> tuple[tuple[Any, ...], ...] | dict[Any, tuple[tuple[Any, ...], ...]] | None:
+        if (fixed := self._arrays.fixed) is None:
+            return None
+        found = [
+            tuple(tuple(self.nodes[at] for at in Route(*r).nodes(self._topology)) for r in c.routes)
+            for c in fixed.circuits
+        ]
+        return found[0] if len(found) == 1 else dict(zip(fixed.names, found, strict=True))
 
     def upgraded(self, *upgrades: Offer) -> Self:
         """The scenario with these `Upgrade` objects made. It has the same terminals.
@@ -320,11 +379,64 @@ class Scenario(Stored):
             *self._size(),
             f"terminals={'all' if everyone else f'[{listed_values(self.terminals)}]'}",
             *([f"gateways=[{listed_values(self.gateways)}]"] if self.gateways else []),
+            *([fixed_words(self._arrays.fixed)] if self._arrays.fixed else []),
             *([] if self.length is None else [f"length={shown(self.length)}"]),
             f"thresholds=[{listed_values(self.thresholds)}]",
             f"values=[{listed_values(self.values)}]",
         ]
         return f"<Scenario: {', '.join(parts)}>"
+
+
+def fixed_words(fixed: FixedRoutes) -> str:
+    routes = counted(sum(len(circuit.routes) for circuit in fixed.circuits), "fixed route")
+    return f"{len(fixed.circuits):,} circuits on {routes}" if fixed.circuits[1:] else routes
+
+
+def fixed_routes(
+    given: object, topology: Topology, terminals: Sequence[int] | None, gateways: Sequence[int]
+) -> FixedRoutes:
+    if isinstance(given, str | os.PathLike):
+        from perfrs.io.side_tables.circuits import read_circuits
+
+        entries, unit = read_circuits(given)
+        return circuits.portfolio(entries, topology, gateways, unit)
+    if hasattr(given, "items"):
+        return circuits.portfolio(circuits.from_mapping(given, topology), topology, gateways, None)
+    return circuits.between_terminals(given, topology, terminals, gateways)
+
+
+def hazards_on(
+    network: Network, source: object
+) -> tuple[list[RiskGroup], dict[str | None, Record], dict[str, bytes]]:
+    """The groups of those that hit it; and of the others, which a new link could cross, the
+    arguments and the areas."""
+    from perfrs._model.hazards import groups_of
+    from perfrs.io.side_tables.hazards import read_hazards
+
+    groups, spare, areas = [], dict[str | None, Record](), {}
+    for own, footprint in groups_of(network, read_hazards(source)):
+        if own["links"] or own["nodes"]:
+            groups.append(on_the_map(RiskGroup, own, footprint))
+        else:
+            spare[own["name"]] = {key: own[key] for key in ("failure", "repair_time")}
+            areas[own["name"]] = footprint.shape
+    return groups, spare, areas
+
+
+def _corridors(
+    network: Network, within: object, chances: tuple[Floats, Floats], hours: Floats
+) -> tuple[list[RiskGroup], tuple[Floats, Floats], Floats]:
+    from perfrs._model.corridors import find
+
+    km = units.amount(plain(within), units.LENGTH, "", "corridors")
+    if not _CORRIDOR_KM[0] <= km <= _CORRIDOR_KM[1]:
+        raise InputError(
+            f"corridors is {km:g} km. Give a distance from 1 m to 20 km, such as '50 m'."
+        )
+    found = find(network, km, chances, hours)
+    if found.groups and "km_per_yearly_cut" not in notes_of(network.attributes).get("failure", {}):
+        notify("Corridors take all of a link's failures to be cuts, spread evenly along it.")
+    return [on_the_map(RiskGroup, *each) for each in found.groups], found.chances, found.hours
 
 
 def _checked_currency(given: object) -> str | None:
@@ -390,6 +502,12 @@ def refuse_traffic(scenario: Scenario, what: str) -> None:
         )
 
 
+def require_rerouting(scenario: Scenario, what: str) -> None:
+    refuse_traffic(scenario, what)
+    if scenario._arrays.fixed is not None:
+        raise InputError(f"{what} is for traffic that takes any path. Leave out the fixed routes.")
+
+
 def arrays_of(scenario: Scenario) -> Arrays:
     """The scenario by number, as the methods read it."""
     return scenario._arrays
@@ -414,7 +532,9 @@ def setting_of(scenario: Scenario) -> Setting:
     groups = enumerate(scenario.risk_groups, start=1)
     names = [group.name or f"group {number}" for number, group in groups]
     given = scenario.length, scenario._positions, scenario._conventions, scenario._arrays.traffic
-    return Setting(scenario._topology, names, *given)
+    footprints = zip(names, map(footprint_of, scenario.risk_groups), strict=True)
+    areas = {name: own.shape for name, own in footprints if own and own.kind == "hazard"}
+    return Setting(scenario._topology, names, *given, areas | scenario._conventions.spare_areas)
 
 
 def extension_of(scenario: Scenario, offers: Sequence[Offer]) -> Extension:
@@ -427,3 +547,8 @@ def extension_of(scenario: Scenario, offers: Sequence[Offer]) -> Extension:
 def positions_of(scenario: Scenario) -> tuple[Position | None, ...]:
     """Each node's coordinates, where it has any."""
     return scenario._positions
+
+
+def courses_of(scenario: Scenario) -> tuple[str | None, ...]:
+    """For the first links, or for none, their courses as text."""
+    return scenario._courses

@@ -10,16 +10,17 @@ import numpy as np
 
 from perfrs import _core
 from perfrs._checks.numbers import plain
-from perfrs._checks.wording import counted, errors_prefixed, listed_values, notify, shown
+from perfrs._checks.wording import counted, errors_prefixed, listed, listed_values, notify, shown
 from perfrs._display import digits
 from perfrs._model import capacities, regions
 from perfrs._model.arrays import Arrays, Floats
 from perfrs._model.capacities import Amounts
-from perfrs._model.measures import GATEWAYS, Circuit, ShareLost
-from perfrs._model.routes import checked_routes
+from perfrs._model.measures import GATEWAYS, Circuit, FixedRoutes, ShareLost
+from perfrs._model.records import repeats_in
+from perfrs._model.routes import Route, checked_routes
 from perfrs._model.topology import Topology
 from perfrs.errors import InputError
-from perfrs.scenario import Scenario, lengths_in, require_scenario
+from perfrs.scenario import Scenario, fixed_routes, lengths_in, require_scenario
 
 _Ends = tuple[int, int]
 _Amount = SupportsFloat | str
@@ -54,8 +55,10 @@ class Traffic(Scenario):
     routing : "shortest" or "best"
         "shortest" splits evenly at every hop, as OSPF and IS-IS do, and each path keeps the share
         that its worst link passes. "best" is a maximum flow, for demands that all share one end.
-    routes : mapping, optional
-        For some demands, fixed routes in order of preference. The first that works carries all.
+    routes : mapping or path, optional
+        For some demands, fixed routes in order of preference. The first that works carries all. A
+        table of circuits, or else the scenario's own, routes the demands between their ends both
+        ways. If `demands` is None, their volumes are the demands.
     thresholds : iterable of float, default (0,)
         Increasing shares lost, each the largest of its region.
     metric : str, optional
@@ -83,11 +86,11 @@ class Traffic(Scenario):
     def __init__(
         self,
         scenario: Scenario,
-        demands: "Mapping[Any, _Amount] | str | os.PathLike[str]",
+        demands: "Mapping[Any, _Amount] | str | os.PathLike[str] | None",
         *,
         capacity: _Amount | Mapping[Any, _Amount] | None = None,
         routing: Literal["shortest", "best"] = "shortest",
-        routes: Mapping[Any, Iterable[Iterable[Hashable]]] | None = None,
+        routes: "Mapping[Any, Iterable[Iterable[Hashable]]] | str | os.PathLike[str] | None" = None,
         thresholds: Iterable[SupportsFloat | str] = (0,),
         metric: str | None = None,
         fallback_capacity: _Amount | None = None,
@@ -111,19 +114,32 @@ class Traffic(Scenario):
         is_gravity = (
             isinstance(demands, str) and demands == "gravity" and not os.path.exists(demands)
         )
-        if is_gravity:
-            ends, volumes = _gravity(arrays, sizes)
+        fixed = arrays.fixed if routes is None else None
+        if isinstance(routes, str | os.PathLike):
+            fixed = fixed_routes(routes, topology, None, arrays.gateways)
+        circuits = _both_ways(fixed, topology) if fixed else []
+        if demands is None and fixed and fixed.unit is not None:
+            own = Amounts(np.array([circuit.volume for circuit in circuits]), fixed.unit)
+            ends, volumes = [c[:2] for c in circuits], capacities.in_unit_of(sizes, own)
+            _above_zero(ends, volumes.numbers)
+            by_ends, each = {}, zip(circuits, volumes.numbers.tolist(), strict=True)
+            circuits = [circuit._replace(volume=volume) for circuit, volume in each if volume]
         else:
-            ends, volumes = _listed_demands(demands, topology, arrays)
-            volumes = capacities.in_unit_of(sizes, volumes)
-        by_ends = _above_zero(ends, volumes.numbers)
-        circuits = _circuits(routes, by_ends, topology, arrays)
+            if is_gravity:
+                ends, volumes = _gravity(arrays, sizes)
+            else:
+                ends, volumes = _listed_demands(demands, topology, arrays)
+                volumes = capacities.in_unit_of(sizes, volumes)
+            by_ends = _above_zero(ends, volumes.numbers)
+            circuits = _with_demands(
+                circuits or _circuits(routes, topology, arrays), by_ends, topology
+            )
         starts, targets = np.array(list(by_ends), dtype=np.uint32).reshape(-1, 2).T
         measure = ShareLost(
             starts=starts.copy(),
             ends=targets.copy(),
-            volumes=np.array(list(by_ends.values())),
-            circuits=circuits,
+            volumes=np.array(list(by_ends.values()), dtype=float),
+            circuits=tuple(circuits),
             capacities=sizes.numbers,
             routing=routing,
             unit=volumes.unit,
@@ -150,11 +166,11 @@ class Traffic(Scenario):
 
     @property
     def demands(self) -> dict[Hashable, float]:
-        nodes = self.nodes
-        return {
-            nodes[end] if start == GATEWAYS else (nodes[start], nodes[end]): volume
-            for start, end, volume in self._measure.all_demands()
-        }
+        nodes, found = self.nodes, dict[Hashable, float]()
+        for start, end, volume in self._measure.all_demands():
+            key = nodes[end] if start == GATEWAYS else (nodes[start], nodes[end])
+            found[key] = found.get(key, 0.0) + volume
+        return found
 
     @property
     def capacities(self) -> tuple[float, ...]:
@@ -238,33 +254,52 @@ def _above_zero(ends: list[_Ends], volumes: Floats) -> dict[_Ends, float]:
     return found
 
 
-def _circuits(
-    routes: Any, demands: dict[_Ends, float], topology: Topology, arrays: Arrays
-) -> tuple[Circuit, ...]:
-    """It takes their demands out of `demands`."""
+def _circuits(routes: Any, topology: Topology, arrays: Arrays) -> list[Circuit]:
+    """They have no volumes yet."""
     if routes is None:
-        return ()
+        return []
     if not hasattr(routes, "items"):
         raise InputError(
             "routes must be a mapping from a demand to its routes, such as "
             f"{{(a, b): [[a, x, b], [a, y, b]]}}, not {shown(routes)}."
         )
-    circuits, idle, known = [], [], dict[object, int]()
+    circuits, known = [], dict[object, int]()
     for key, given in routes.items():
         with errors_prefixed(f"For the demand {shown(key)}"):
             start, end = _ends(key, topology, arrays, known)
             starts = arrays.gateways if start == GATEWAYS else (start,)
             own = checked_routes(given, topology, starts, end)
-        if (volume := demands.pop((start, end), None)) is None:
-            idle.append(key)
-        else:
-            circuits.append(Circuit(start, end, volume, tuple((r.start, r.arcs) for r in own)))
-    if idle:
-        notify(
-            f"The routes of {listed_values(idle)} were not used, since there is no such demand. "
-            "Demands and their routes go one way."
+        circuits.append(Circuit(start, end, 0.0, tuple((r.start, r.arcs) for r in own)))
+    return circuits
+
+
+def _both_ways(fixed: FixedRoutes, topology: Topology) -> list[Circuit]:
+    circuits = list(fixed.circuits)
+    for each in (c for c in fixed.circuits if c.start != GATEWAYS and not topology.directed):
+        back = (Route(*route).reversed(topology) for route in each.routes)
+        circuits.append(Circuit(each.end, each.start, each.volume, tuple(r[:] for r in back)))
+    return circuits
+
+
+def _with_demands(
+    circuits: list[Circuit], demands: dict[_Ends, float], topology: Topology
+) -> list[Circuit]:
+    """It takes their volumes out of `demands`."""
+
+    def name(circuit: Circuit) -> str:
+        return " to ".join(map(topology.describe_node, circuit.ends))
+
+    for _, at in repeats_in(circuit[:2] for circuit in circuits):
+        raise InputError(
+            f"There are two circuits for the demand {name(circuits[at])}. Keep one, or give them "
+            "volumes of their own and no other demands."
         )
-    return tuple(circuits)
+    if idle := [c for c in circuits if c[:2] not in demands]:
+        notify(
+            f"The routes for {listed(list(map(name, idle[:5])), len(idle))} were not used, since "
+            "there is no such demand. Demands go one way."
+        )
+    return [c._replace(volume=demands.pop(c[:2])) for c in circuits if c[:2] in demands]
 
 
 def _check_routing(measure: ShareLost, arrays: Arrays) -> None:

@@ -4,5 +4,6 @@ pub mod causes;
 pub mod loads;
 pub mod mean;
 pub mod plans;
+pub mod protection;
 pub mod services;
 pub mod time;

@@ -6,6 +6,7 @@
 mod distance;
 pub mod portfolio;
 mod router;
+pub mod routes;
 pub mod traffic;
 mod unaided;
 

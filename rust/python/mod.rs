@@ -8,6 +8,7 @@ mod partition;
 mod plans;
 mod rare;
 mod reduced;
+mod routes;
 mod sampler;
 mod search;
 mod services;
@@ -29,11 +30,11 @@ mod _core {
     use crate::python::{
         conditional::PyFormula, frontier::PyFrontier, hops::PyExactPlan, mean::PyMean,
         partition::PyPartition, plans::Planner, rare::PyRareEvent, rare::PyRareSampler,
-        reduced::PyReduced, sampler::PySampler, search::Halted, search::PySearch,
-        services::PyPairwise, services::solve_services, system::PySystem, tables::Cells,
-        tables::reached_from, tally::PyObservations, tally::PyTally, tally::interval,
-        tally::sample_until_precise, time::PySpells, traffic::PyLoads, traffic::intact_traffic,
-        traffic::shares_lost, workers::Workers,
+        reduced::PyReduced, routes::best_routes, routes::circuit_regions, sampler::PySampler,
+        search::Halted, search::PySearch, services::PyPairwise, services::solve_services,
+        system::PySystem, tables::Cells, tables::reached_from, tally::PyObservations,
+        tally::PyTally, tally::interval, tally::sample_until_precise, time::PySpells,
+        traffic::PyLoads, traffic::intact_traffic, traffic::shares_lost, workers::Workers,
     };
     use pyo3::prelude::*;
 

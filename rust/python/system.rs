@@ -56,6 +56,11 @@ impl PySystem {
     }
 
     #[staticmethod]
+    fn of_routes(arrays: &Bound<'_, PyAny>) -> PyResult<Self> {
+        super::routes::system_of(arrays).map(Self)
+    }
+
+    #[staticmethod]
     fn of_traffic(arrays: &Bound<'_, PyAny>) -> PyResult<Self> {
         super::traffic::system_of(arrays).map(Self)
     }

@@ -7,16 +7,14 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use super::partition::PyPartition;
+use super::routes::circuits_of;
 use super::sampler::PySampler;
 use super::system::{PySystem, column, model_of};
 use super::workers::Pool;
 use crate::analysis::loads::{Loads, Survey, Worst};
-use crate::kernel::routing::{Circuit, Demand, EXACTLY, Ecmp, Routing, Rule, Traffic};
+use crate::kernel::routing::{Demand, EXACTLY, Ecmp, Routing, Rule, Traffic};
 use crate::measures::System;
 use crate::measures::traffic::ShareLost;
-
-/// The fields of a `perfrs._model.measures.Circuit`.
-type PlainCircuit = (u32, u32, f64, Vec<(u32, Vec<u32>)>);
 
 /// From `Arrays` whose measure is a `perfrs._model.measures.ShareLost`.
 pub fn system_of(arrays: &Bound<'_, PyAny>) -> PyResult<System> {
@@ -28,24 +26,11 @@ pub fn system_of(arrays: &Bound<'_, PyAny>) -> PyResult<System> {
     let ends = column::<u32>(&measure, "starts")?.into_iter().zip(column(&measure, "ends")?);
     let demands = ends.zip(column(&measure, "volumes")?);
     let demands = demands.map(|((from, to), volume)| Demand { from: from.min(nodes), to, volume });
-    let first_root_link = column::<u32>(arrays, "tails")?.len();
-    let entry = |gateway: u32| {
-        let links = &model.links[first_root_link..];
-        links
-            .iter()
-            .position(|link| link.head == gateway)
-            .map(|at| 2 * (first_root_link + at) as u32)
-    };
-    let circuits: Vec<PlainCircuit> = measure.getattr("circuits")?.extract()?;
-    let circuits = circuits.into_iter().map(|(start, _, volume, routes)| {
-        let whole = |(first, arcs)| entry(first).filter(|_| start >= nodes).into_iter().chain(arcs);
-        Circuit { volume, routes: routes.into_iter().map(whole).collect() }
-    });
     let is_best = measure.getattr("routing")?.eq("best")?;
     let traffic = Traffic {
         capacities,
         demands: demands.collect(),
-        circuits: circuits.collect(),
+        circuits: circuits_of(arrays, &model)?.into(),
         root: (model.node_count > nodes as usize).then_some(nodes),
         rule: if is_best { Rule::Best } else { Rule::Shortest },
         model: Arc::new(model),

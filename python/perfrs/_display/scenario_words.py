@@ -5,7 +5,7 @@ from collections.abc import Hashable, Sequence
 from perfrs._checks.wording import counted, listed
 from perfrs._display import worth
 from perfrs._display.labels import Labels, printable
-from perfrs.scenario import Scenario, arrays_of, topology_of
+from perfrs.scenario import Scenario, arrays_of, fixed_words, topology_of
 
 
 def heading(name: str, scenario: Scenario, every_pair: bool = False) -> str:
@@ -16,6 +16,9 @@ def heading(name: str, scenario: Scenario, every_pair: bool = False) -> str:
         *([counted(len(scenario.risk_groups), "risk group")] if scenario.risk_groups else []),
     ]
     served = _traffic(scenario) or f"Terminals: {_terminals(scenario, every_pair)}."
+    if arrays.fixed:
+        routes = f"{fixed_words(arrays.fixed)}."
+        served = routes if arrays.fixed.circuits[1:] else f"{served} On {routes}"
     text = f"{', '.join(parts)}. {served}"
     if scenario.gateways:
         text += f" Gateways: {listed(node_names(scenario, scenario.gateways))}."

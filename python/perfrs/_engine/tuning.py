@@ -104,3 +104,5 @@ LIST_BYTES = 5e8
 """The most that the open cells of all the lists may take, within a quarter of `max_memory`."""
 CAUSES_WORK = 2e9
 """The most work that `causes` puts into one region's list."""
+FEW_ROUTES = 8
+"""So many fixed routes are always solved exactly. What they share merges into 255 parts at most."""

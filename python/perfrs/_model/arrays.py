@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from perfrs import _core
-from perfrs._model.measures import Distance, Measure, ShareLost
+from perfrs._model.measures import Distance, FixedRoutes, Measure, ShareLost
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.uint32]
@@ -48,6 +48,10 @@ class Arrays:
     @property
     def traffic(self) -> ShareLost | None:
         return self.measure if isinstance(self.measure, ShareLost) else None
+
+    @property
+    def fixed(self) -> FixedRoutes | None:
+        return self.measure if isinstance(self.measure, FixedRoutes) else None
 
     @property
     def has_amounts(self) -> bool:

@@ -43,6 +43,8 @@ class Conventions:
     risk_column: str | None = None
     spare_groups: dict[str | None, Record] = field(default_factory=dict)
     """By name, the arguments of risk groups that only an offer could bring in. None is any name."""
+    spare_areas: dict[str, bytes] = field(default_factory=dict)
+    """The footprints of those of them that are hazards."""
 
 
 def conventions_of(network: Network, coordinates: Kind, given: Mapping[str, object]) -> Conventions:

@@ -26,7 +26,7 @@ from perfrs.errors import InputError
 NOTES = "perfrs_derived"
 """The network attribute that holds the notes. They are JSON text, which any format can store."""
 
-_EARTH_RADIUS_KM = 6371.0088
+EARTH_RADIUS_KM = 6371.0088
 
 
 def lengths(
@@ -180,5 +180,5 @@ def great_circle(start: Floats, end: Floats) -> Floats:
     (lon1, lat1), (lon2, lat2) = np.radians(start).T, np.radians(end).T
     haversine = np.sin((lat2 - lat1) / 2) ** 2
     haversine += np.cos(lat1) * np.cos(lat2) * np.sin((lon2 - lon1) / 2) ** 2
-    distances: Floats = 2 * _EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.clip(haversine, 0, 1)))
+    distances: Floats = 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.clip(haversine, 0, 1)))
     return distances

@@ -5,7 +5,7 @@ import copy
 import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import SupportsFloat, TypeVar
+from typing import Any, Literal, NamedTuple, SupportsFloat, TypeVar
 
 from perfrs._checks.numbers import probability_pair, sequence
 from perfrs._checks.wording import errors_prefixed, shown, suggestion
@@ -13,9 +13,18 @@ from perfrs._model.arrays import Arrays
 from perfrs._model.chances import choose_one, failure_first
 from perfrs._model.records import repeats_in
 from perfrs._model.repairs import hours
-from perfrs._model.stored import Stored
+from perfrs._model.stored import Stored, storable
 from perfrs._model.topology import Topology
 from perfrs.errors import InputError
+
+
+@storable
+class Footprint(NamedTuple):
+    """Where on the map a risk group lies."""
+
+    kind: Literal["hazard", "corridor"]
+    shape: bytes
+    """As well-known binary (WKB): a hazard's area, or a corridor's lines."""
 
 
 @dataclass(frozen=True, init=False)
@@ -29,8 +38,9 @@ class Group(Stored):
     repair_time: float | None = None
     nodes: tuple[Hashable, ...] = ()
     _given_as_tuple: bool = field(default=False, repr=False, compare=False)
+    _footprint: Footprint | None = field(default=None, repr=False, compare=False)
 
-    _format_version = 2
+    _format_version = 3
 
     def __init__(
         self,
@@ -92,6 +102,14 @@ def as_group(kind: type[G], item: object) -> G:
         if key not in known:
             raise InputError(f"A risk group has no {shown(key)}.{suggestion(key, known)}")
     return kind(**item)
+
+
+def on_the_map(kind: type[G], arguments: Mapping[str, Any], footprint: Footprint) -> G:
+    return _changed(kind(**arguments), _footprint=footprint)
+
+
+def footprint_of(group: Group) -> Footprint | None:
+    return vars(group).get("_footprint")
 
 
 def resolved(

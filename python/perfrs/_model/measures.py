@@ -1,6 +1,6 @@
 """What is measured of the components. The core's `measures/` holds the work itself."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple, Protocol, Self
 
@@ -29,13 +29,45 @@ class Distance:
 
 
 class Circuit(NamedTuple):
-    """A demand on fixed routes."""
+    """A demand or a service on fixed routes."""
 
     start: int
     end: int
     volume: float
     routes: tuple[tuple[int, tuple[int, ...]], ...]
     """Each is its first node and its arcs."""
+
+    @property
+    def ends(self) -> tuple[int, ...]:
+        """A pair, or one site."""
+        return (self.end,) if self.start == GATEWAYS else (self.start, self.end)
+
+    @property
+    def links(self) -> list[list[int]]:
+        """By route."""
+        return [[arc // 2 for arc in arcs] for _, arcs in self.routes]
+
+
+@dataclass(frozen=True, eq=False)
+class FixedRoutes:
+    """For each circuit the length of its shortest working route, and of those the greatest."""
+
+    circuits: tuple[Circuit, ...]
+    names: tuple[Hashable, ...]
+    """By circuit. One that was given no name goes by its pair of nodes, or its site."""
+    unit: str | None = None
+    """That of the circuits' volumes. None if they were given none, and all count as 1."""
+
+    def system(self, arrays: "Arrays") -> _core.System:
+        return _core.System.of_routes(arrays)
+
+    @property
+    def weights(self) -> dict[Hashable, float]:
+        return {name: each.volume for name, each in zip(self.names, self.circuits, strict=True)}
+
+    def only(self, numbers: Sequence[int]) -> Self:
+        circuits = tuple(self.circuits[at] for at in numbers)
+        return replace(self, circuits=circuits, names=tuple(self.names[at] for at in numbers))
 
 
 @dataclass(frozen=True, eq=False)

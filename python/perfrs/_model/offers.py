@@ -1,7 +1,7 @@
 """An upgrade's links, nodes and risk groups, looked up in one scenario."""
 
 import re
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple, SupportsFloat, TypeVar
@@ -11,6 +11,7 @@ import numpy as np
 from perfrs._checks.numbers import probability_pair, sequence
 from perfrs._checks.wording import errors_prefixed, listed_values, notify, shown, suggestion
 from perfrs._model import new_links
+from perfrs._model.arrays import Floats
 from perfrs._model.chances import Chance
 from perfrs._model.columns import id_column, role_of, stem_of
 from perfrs._model.conventions import Conventions
@@ -154,6 +155,8 @@ class Setting:
     positions: Sequence[Position | None]
     conventions: Conventions
     traffic: ShareLost | None
+    hazards: Mapping[str, bytes]
+    """By the name of its risk group, a hazard's area."""
 
     def changes(self, offer: Offer) -> Changes:
         with errors_prefixed(f"In upgrade {shown(offer.name)}"):
@@ -263,8 +266,21 @@ class Setting:
             1.0 if self.length is None else new_links.length(row, self.length, conventions, places),
             new_links.repair_time(row, conventions),
             row.record[id_name] if id_name else None,
-            tuple(dict.fromkeys(self._groups_of(row))),
+            tuple(dict.fromkeys([*self._groups_of(row), *self._hazards_on(row, places)])),
             new_links.capacity(row, self.traffic),
+        )
+
+    @cached_property
+    def _areas(self) -> Any:
+        from perfrs._model.hazards import Areas
+
+        return Areas(self.hazards)
+
+    def _hazards_on(self, row: Row, places: Floats) -> list[str]:
+        return (
+            self._areas.crossed_by(row.record, places, f"the new {row.noun}")
+            if self.hazards
+            else []
         )
 
     def _groups_of(self, row: Row) -> Iterator[str]:

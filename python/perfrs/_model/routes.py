@@ -4,13 +4,15 @@ Link ``l`` is two *arcs*: ``2 * l`` from its first node to its second, and ``2 *
 """
 
 from collections.abc import Collection, Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from typing import NamedTuple
 
 from perfrs._checks.numbers import sequence
 from perfrs._checks.wording import errors_prefixed, listed, shown
 from perfrs._model.topology import Topology
 from perfrs.errors import InputError
+
+_SEPARATORS = ("<->", "->", "→", ">", ";", "|", ",", "--", " - ", "–", "/", "-", " ")
 
 
 class Route(NamedTuple):
@@ -25,33 +27,78 @@ class Route(NamedTuple):
 
 
 def checked_routes(
-    given: object, topology: Topology, starts: Collection[int], end: int
+    given: object, topology: Topology, starts: Collection[int], end: int | None
 ) -> tuple[Route, ...]:
-    """Each leads from one of the `starts` to `end`. If undirected, it may be listed backwards."""
+    """Each leads from one of the `starts` to `end`. If undirected, it may be listed backwards.
+
+    With no `end`, the first route sets it. It then also sets the start, unless it has one of these.
+    """
     routes = sequence(given, "routes", "[['a', 'x', 'b'], ['a', 'y', 'b']]")
     if not routes:
         raise InputError("The list of routes is empty. Give at least one, or leave it out.")
+    if len(routes) > 1 and all(is_step(route, topology) for route in routes):
+        _refuse_one_route(routes, topology)
     found = []
     for number, route in enumerate(routes, start=1):
-        steps = sequence(route, "Each route", "['a', 'x', 'b']")
-        with errors_prefixed(f"Route {number}, {shown(list(steps))}"):
+        is_text = isinstance(route, str)
+        steps = _steps(route, topology) if is_text else sequence(route, "Each route", "['a', 'b']")
+        try:
             found.append(_route(steps, topology, starts, end))
+        except InputError as error:
+            raise InputError(f"Route {number}, {shown(list(steps))}: {error}") from None
+        if end is None:
+            end = found[0].nodes(topology)[-1]
+            starts = starts if found[0].start in starts else (found[0].start,)
     return tuple(found)
 
 
-def _route(steps: Sequence[object], topology: Topology, starts: Collection[int], end: int) -> Route:
+def _refuse_one_route(steps: Sequence[object], topology: Topology) -> None:
+    """Ids alone may each be a whole route, over parallel links."""
+    if topology.find_node(steps[0]) is not None:
+        raise InputError(f"routes is one route. Give a list of them: {shown([list(steps)])}.")
+
+
+def is_step(name: object, topology: Topology) -> bool:
+    if not isinstance(name, str | int):
+        return False
+    return topology.has_link_id(name) or topology.has_node(str(name))
+
+
+def _steps(text: str, topology: Topology) -> list[object]:
+    """Names may hold dashes and spaces, so the separator is the one that gives most known names."""
+    if is_step(text.strip(), topology):
+        return [text.strip()]
+    best: tuple[float, list[str]] = (-1, [text])
+    for mark in (mark for mark in _SEPARATORS if mark in text):
+        names = [name.strip().strip("'\"") for name in text.strip(" []()").split(mark)]
+        names = list(filter(None, names))
+        known = sum(name[0] == "#" or is_step(name, topology) for name in names) / (len(names) or 1)
+        if known > best[0]:
+            best = known, names
+        if known == 1:
+            break
+    steps: list[object] = list(best[1])
+    for at, name in enumerate(best[1][1:-1], start=1):
+        if name[0] == "#" and not is_step(name, topology):
+            steps[at] = (steps[at - 1], steps[at + 1], name[1:])
+    return steps
+
+
+def _route(
+    steps: Sequence[object], topology: Topology, starts: Collection[int], end: int | None
+) -> Route:
     """The same names may be nodes or links, so it is read as nodes first, and then as links."""
     if not steps:
         raise InputError("it is empty.")
     ends = {*starts, *([] if topology.directed else [end])}
     first, errors = topology.find_node(steps[0]), []
     readings = [(first, steps[1:], True)] if first is not None else []
-    with suppress(InputError):
-        link = topology.link_index(steps[0])
-        own = [int(side[link]) for side in topology.ends]
-        readings += [(node, steps, False) for node in own if node in ends] or [
-            (own[0], steps, False)
-        ]
+    if isinstance(steps[0], tuple) or topology.has_link_id(steps[0]):
+        with suppress(InputError) if readings else nullcontext():
+            link = topology.link_index(steps[0])
+            own = [int(side[link]) for side in topology.ends]
+            likely = own if end is None else [node for node in own if node in ends] or own[:1]
+            readings += [(node, steps, False) for node in likely]
     for start, rest, has_nodes in readings:
         try:
             return _oriented(_walk(start, rest, topology, has_nodes), topology, starts, end)
@@ -108,8 +155,13 @@ def _link_to(here: int, node: int | None, step: object, topology: Topology) -> i
     raise InputError(f"there is a gap: no link leads {hop}.")
 
 
-def _oriented(route: Route, topology: Topology, starts: Collection[int], end: int) -> Route:
+def _oriented(route: Route, topology: Topology, starts: Collection[int], end: int | None) -> Route:
     last = route.nodes(topology)[-1]
+    if end is None:
+        if not route.arcs and last not in starts:
+            raise InputError("it has only one node. Give the whole path, such as 'a > x > b'.")
+        is_backwards = last in starts and route.start not in starts and not topology.directed
+        return route.reversed(topology) if is_backwards else route
     if route.start in starts and last == end:
         return route
     if route.start == end and last in starts and not topology.directed:

@@ -11,7 +11,7 @@ import numpy as np
 
 from perfrs._model.arrays import Arrays
 from perfrs._model.estimate import Estimate, Skewed
-from perfrs._model.measures import Circuit, Distance, ShareLost
+from perfrs._model.measures import Circuit, Distance, FixedRoutes, ShareLost
 from perfrs._model.network import Reading
 from perfrs._model.topology import Topology
 from perfrs.errors import InputError
@@ -22,7 +22,17 @@ _KIND = "perfrs kind"
 """The key that marks a dictionary in a stored state as the plain form of something else."""
 _CLASS_OF_KIND: dict[str, type] = {
     kind.__name__: kind
-    for kind in (Arrays, Circuit, Distance, Estimate, Reading, ShareLost, Skewed, Topology)
+    for kind in (
+        Arrays,
+        Circuit,
+        Distance,
+        Estimate,
+        FixedRoutes,
+        Reading,
+        ShareLost,
+        Skewed,
+        Topology,
+    )
 }
 
 

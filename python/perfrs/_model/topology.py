@@ -195,6 +195,9 @@ class Topology:
             problem = f"There is no link {shown(name)}: the links have no id attribute."
         raise InputError(problem + OTHER_LINK_NAMES)
 
+    def has_link_id(self, name: object) -> bool:
+        return _id_text(plain(name)) in self._links_by_id
+
     def link_index(self, name: object) -> int:
         found = self.link_indices(name)
         if len(found) > 1:

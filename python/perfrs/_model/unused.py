@@ -9,6 +9,7 @@ from perfrs._model.arrays import Arrays
 from perfrs._model.attributes import spellings
 from perfrs._model.columns import Bearing, bearing_of, id_column, unit_column
 from perfrs._model.coordinates import coordinate_columns
+from perfrs._model.courses import GEOMETRY
 from perfrs._model.derivations import notes_of
 from perfrs._model.network import Network
 from perfrs._model.records import Record, Records
@@ -82,6 +83,7 @@ def uses_of(network: Network, arguments: Record, noun: str) -> dict[str, str]:
     named.append((arguments.get("risk_column"), "risk groups"))
     if noun == "link":
         named.append((id_column(names), "id"))
+        named.append((GEOMETRY, "course"))
         named += [(arguments.get(key), key) for key in ("capacity", "metric")]
     else:
         named += [("label", "name"), ("name", "name"), (arguments.get("demands"), "weight")]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from perfrs._checks.wording import counted
@@ -33,11 +34,17 @@ _PARTS = {
     "outages": ("Outages", 2),
     "breaches": ("Breaches", 2),
     "sites": ("Worst sites", 3),
+    "circuits": ("Worst circuits", 3),
     "services": ("Worst services", 3),
 }
 """The sections that need an analysis: each one's title, and its weight in sharing out the time."""
-_REPEATED = ("outages", "breaches", "sites", "services")
+_REPEATED = ("outages", "breaches", "sites", "services", "circuits")
 """These are run again with the plan."""
+_BY_SERVICE: dict[str, Callable[..., ServiceResults[Any]]] = {
+    "sites": Estimator.sites,
+    "services": Estimator.pairs,
+    "circuits": Estimator.circuits,
+}
 _CAUSES = 5
 _USUAL_TARGETS = (0.9999, 0.999)
 _MOST_PAIRS, _MOST_PAIRS_TIMES_LINKS = 1000, 100_000
@@ -111,7 +118,7 @@ class Analyses:
         served = self.today.served
         return (
             sum(served.weights.values())
-            if served and served.weights and self.scenario.gateways
+            if served and served.weights and served.kind == "site"
             else None
         )
 
@@ -131,6 +138,8 @@ class Analyses:
             if traffic.routing == "best":
                 self.left_out.append("The loads, since many maximum flows deliver the same.")
             return ["loads"] * (traffic.routing != "best") + parts
+        if fixed := arrays_of(scenario).fixed:
+            return parts + ["circuits"] * (len(fixed.circuits) > 1)
         count = len(scenario.terminals)
         pairs = count * (count - 1) // (1 if scenario.directed else 2)
         are_few = pairs <= _MOST_PAIRS and pairs * len(scenario.links) <= _MOST_PAIRS_TIMES_LINKS
@@ -152,9 +161,9 @@ class Analyses:
             self.schedule.run,
             self.weights,
         )
-        if section := parts.get("sites") or parts.get("services"):
-            analysis = Estimator.sites if scenario.gateways else Estimator.pairs
-            figures.served = run(section, lambda each: analysis(each, scenario, weights))
+        for name in parts.keys() & _BY_SERVICE.keys():
+            analysis = partial(_BY_SERVICE[name], scenario=scenario, weights=weights)
+            figures.served = run(parts[name], analysis)
         if "outages" not in parts:
             return figures
         terms = {"targets": _USUAL_TARGETS, **self._contract, "weights": weights}

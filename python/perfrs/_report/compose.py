@@ -6,7 +6,16 @@ from perfrs._checks.wording import listed
 from perfrs._display.labels import Labels
 from perfrs._display.scenario_words import heading
 from perfrs._engine.progress import progress_bar
-from perfrs._report import decision, findings, in_time, loads, provenance, purchases, services
+from perfrs._report import (
+    circuits,
+    decision,
+    findings,
+    in_time,
+    loads,
+    provenance,
+    purchases,
+    services,
+)
 from perfrs._report.analyses import Analyses, Request
 from perfrs._report.blocks import Section
 from perfrs._report.markup import rendered
@@ -17,7 +26,7 @@ from perfrs.estimator import Estimator
 from perfrs.result import Result
 from perfrs.scenario import topology_of
 
-_FIRST_FOR_CUSTOMERS = ("plan", "loads", "sites", "services", "outages", "breaches")
+_FIRST_FOR_CUSTOMERS = ("plan", "loads", "sites", "services", "circuits", "outages", "breaches")
 """With a plan, weights or traffic these come first, since the causes are for engineers."""
 
 
@@ -40,7 +49,8 @@ def compose(request: Request, estimator: Estimator) -> tuple[str, Result]:
     if found.loads is not None:
         loads.fill_loads(parts["loads"], found.loads, labels, drawn)
     if today.served:
-        services.fill_services(parts.get("sites") or parts["services"], found, today.served, drawn)
+        section = parts.get("sites") or parts.get("circuits") or parts["services"]
+        services.fill_services(section, found, today.served, drawn)
     if today.outages:
         in_time.fill_outages(parts["outages"], found, today.outages)
     if today.breaches:
@@ -51,6 +61,7 @@ def compose(request: Request, estimator: Estimator) -> tuple[str, Result]:
         parts.pop("breaches", None)
     first = _FIRST_FOR_CUSTOMERS if found.plan or found.loads or found.weights is not None else ()
     body = [parts.pop(name) for name in first if name in parts] + list(parts.values())
+    body[:0] = circuits.routes_section(scenario, today.served, labels, drawn)
 
     results = [
         found.any_failure,

@@ -143,6 +143,8 @@ def _fill_decision(section: Section, found: Analyses, plan: Plan) -> None:
 
 
 def _service(scenario: Scenario) -> str:
+    if (fixed := arrays_of(scenario).fixed) and fixed.circuits[1:]:
+        return f"The whole set of {len(fixed.circuits):,} circuits"
     names = node_names(scenario, scenario.terminals)
     everyone = f"all {len(names):,} sites" if len(names) == len(scenario.nodes) > 2 else ""
     if scenario.gateways:

@@ -10,9 +10,12 @@ from dataclasses import dataclass
 from typing import Any, cast
 
 import numpy as np
+from numpy.typing import NDArray
 
+from perfrs._checks.wording import counted
 from perfrs._display import digits, worth
 from perfrs._display.labels import Labels
+from perfrs._model.arrays import Floats
 from perfrs._model.topology import Link
 from perfrs._report.names import place_names
 from perfrs.analysis.components import Kind
@@ -30,6 +33,9 @@ _MOST_LINKS = 60_000
 _MOST_WITH_FIGURES = 1500
 """Links, and likewise nodes. These limits keep the page under 2 MB, and quick to draw."""
 _MOST_GROUPS = 50
+_MOST_HAZARDS = 20
+"""More would hide each other."""
+_MOST_OUTLINES, _MOST_CORNERS, _MOST_BENT = 8, 128, 4000
 _MOST_NAMES = 400
 _SHADES = 4
 _UTILISATIONS = (1.0, 0.8, 0.6, 0.4)
@@ -92,11 +98,8 @@ class NetworkMap:
         self._unit = 1.0 if values_given(scenario) else 60 / worth.SECONDS_PER_YEAR
         scale = (_SIZE - 2 * _MARGIN) / drawing.span.max()
         self.width, self.height = np.rint(drawing.span * scale + 2 * _MARGIN).astype(int).tolist()
-        middle = self.width / 2, self.height / 2
-        self._xy, self._curves = (
-            np.rint((xy - drawing.centre) * (scale, -scale) + middle).astype(int)
-            for xy in (drawing.xy, drawing.curves)
-        )
+        self._scale = scale
+        self._xy, self._curves = self._placed(drawing.xy), self._placed(drawing.curves)
         self.is_traffic = self._arrays.traffic is not None
         self.is_large = drawing.is_large
         self.highlights: list[Highlight] = []
@@ -112,7 +115,11 @@ class NetworkMap:
         # Later shapes cover earlier ones, so the costliest come last.
         self.links = [self._link(index) for index in reversed(links[:_MOST_WITH_FIGURES])]
         self.other_links = self._path(links[_MOST_WITH_FIGURES:_MOST_LINKS])
-        self.groups = [self._group(name) for name in self._ranked("risk_group")[:_MOST_GROUPS]]
+        self.groups: list[Shape] = []
+        self.areas: list[Shape] = []
+        self.corridors: list[Shape] = []
+        self._draw_groups()
+        self.routes: list[Shape] = []
         self.built: list[Shape] = []
         self.hardened: list[Shape] = []
         self.hardened_nodes: list[tuple[int, int, str]] = []
@@ -126,6 +133,38 @@ class NetworkMap:
         named, size = nodes[:_MOST_NAMES], (self.width, self.height)
         texts = list(map(drawing.short_name, named))
         self.names = place_names(texts, self._xy[named], len(first), size, self.is_large)
+
+    def _placed(self, xy: Floats) -> NDArray[np.int_]:
+        middle, scales = (self.width / 2, self.height / 2), (self._scale, -self._scale)
+        placed: NDArray[np.int_] = np.rint((xy - self._drawing.centre) * scales + middle).astype(
+            int
+        )
+        return placed
+
+    def add_routes(self, routes: Sequence[Sequence[int]]) -> None:
+        for at, links in enumerate(routes):
+            self.routes.append(
+                Shape(self._path(links), "Protection route" if at else "Working route")
+            )
+
+    def _draw_groups(self) -> None:
+        """Hazards and corridors go by their own shapes. Only the hazards that matter are drawn."""
+        footprints, self._hazards_left_out = self._drawing.footprints, 0
+        for name in self._ranked("risk_group"):
+            kind = footprints[name].kind if name in footprints else None
+            drawn = {None: self.groups, "hazard": self.areas, "corridor": self.corridors}[kind]
+            matters = stands_out(self._records["risk_group", name])
+            if kind == "hazard" and (len(drawn) == _MOST_HAZARDS or not matters):
+                self._hazards_left_out += 1
+            elif len(drawn) < _MOST_GROUPS:
+                drawn.append(self._group(name))
+
+    def _outline(self, name: Hashable) -> str:
+        lines = sorted(self._drawing.outline(name), key=len, reverse=True)[:_MOST_OUTLINES]
+        thinned = (np.vstack([xy[:: len(xy) // _MOST_CORNERS + 1], xy[-1:]]) for xy in lines)
+        return "".join(
+            "M" + " ".join(map(str, self._placed(xy).ravel().tolist())) for xy in thinned
+        )
 
     def _draw(self, bought: Sequence[Upgrade]) -> list[int]:
         """Adds what the upgrades build and harden, and returns the ends of what they build."""
@@ -185,8 +224,11 @@ class NetworkMap:
             )
         if nodes > len(self.nodes):
             notes.append(f"Left out: the marks of all but {len(self.nodes):,} of {nodes:,} nodes.")
-        if len(self._scenario.risk_groups) > len(self.groups):
-            notes.append(f"Left out: all but the {len(self.groups)} costliest risk groups.")
+        if self._hazards_left_out:
+            notes.append(f"Left out: {counted(self._hazards_left_out, 'hazard')} that matter less.")
+        drawn = len(self.groups) + len(self.corridors)
+        if len(self._scenario.risk_groups) > drawn + len(self.areas) + self._hazards_left_out:
+            notes.append(f"Left out: all but the {drawn} costliest risk groups.")
         return notes
 
     def highlight(self, words: str, members: Iterable[tuple[Kind, Hashable]]) -> str:
@@ -205,8 +247,10 @@ class NetworkMap:
 
     def _path(self, indices: Sequence[int]) -> str:
         curves = self._curves[list(indices)]
-        middle = curves.shape[1] // 2
-        bows = np.abs(curves[:, 0] + curves[:, -1] - 2 * curves[:, middle]).max(axis=1) > 2
+        chords = np.linspace(curves[:, 0], curves[:, -1], curves.shape[1], axis=1)
+        bows = np.abs(curves - chords).max(axis=(1, 2), initial=0) > 1.5
+        # Bends take six times the room, so only the first links have them.
+        bows[_MOST_BENT:] = False
         straight = np.hstack([curves[~bows, 0], curves[~bows, -1] - curves[~bows, 0]])
         parts = ["M{} {}l{} {}".format(*row) for row in straight.tolist()]
         parts += ["M" + " ".join(map(str, curve.ravel().tolist())) for curve in curves[bows]]
@@ -234,7 +278,8 @@ class NetworkMap:
 
     def _group(self, name: Hashable) -> Shape:
         record = self._records["risk_group", name]
-        path = self._path(self._drawing.groups[name][:_MOST_WITH_FIGURES])
+        links = self._drawing.groups[name][:_MOST_WITH_FIGURES]
+        path = self._outline(name) if name in self._drawing.footprints else self._path(links)
         figures = f"{name} (risk group): {', '.join(self._costs(record))}"
         return Shape(path, figures, self._shade(record))
 

@@ -14,6 +14,7 @@ _ROUTING = {
     None: "Traffic takes the shortest working path at once, and links have room for it.",
     "shortest": "Traffic splits evenly over the shortest working paths at once, and is the same "
     "at all hours. Each path keeps the share that its fullest link passes.",
+    "fixed": "A circuit switches at once to the shortest of its own routes that works.",
     "best": "Traffic is the same at all hours, and is routed as well as it could be, at once.",
 }
 
@@ -64,7 +65,7 @@ def assumptions(scenario: Scenario, results: Sequence[Result]) -> Section:
         *["Nodes never fail."] * (not arrays.nodes_fail),
         "The failure probabilities are taken as given. No interval allows for errors in them.",
         "Figures are long-run averages, and a year has 8,760 hours.",
-        _ROUTING[arrays.traffic.routing if arrays.traffic else None],
+        _ROUTING[arrays.traffic.routing if arrays.traffic else "fixed" if arrays.fixed else None],
     ]
     if arrays.repair_time is not None:
         items.append("Times to fail and to repair are exponential and independent.")

@@ -11,18 +11,25 @@ from perfrs._report.analyses import Analyses
 from perfrs._report.blocks import PageTable, Section
 from perfrs._report.network_map import NetworkMap
 from perfrs.analysis import summary
-from perfrs.analysis.portfolio.results import ServiceResults, how_many, nodes_of, worst_first
-from perfrs.scenario import Scenario, topology_of, values_given
+from perfrs.analysis.components import Kind
+from perfrs.analysis.portfolio.results import (
+    ServiceResults,
+    how_many,
+    kind_of,
+    names_of,
+    nodes_of,
+    worst_first,
+)
+from perfrs.scenario import Scenario, arrays_of, topology_of, values_given
 
 _MOST_SERVICES = 10
 _NAMED_ON_THE_MAP = 3
 """So many of the worst sites, and so many of those where most customers lose time."""
 
 
-def name_of(scenario: Scenario, key: Hashable) -> str:
-    labels = Labels(topology_of(scenario)).nodes
-    ends = nodes_of("site" if scenario.gateways else "pair", key).values()
-    return " to ".join(labels[end] for end in ends)
+def name_of(scenario: Scenario, key: Hashable, labels: Labels | None = None) -> str:
+    nodes = (labels or Labels(topology_of(scenario))).nodes
+    return " to ".join(names_of(nodes, kind_of(scenario), key).values())
 
 
 def worst_nodes(served: ServiceResults[Any] | None) -> list[Hashable]:
@@ -63,14 +70,18 @@ def fill_services(
     for keys, caption in zip((worst, heaviest), captions, strict=True):
         if keys and (keys is worst or keys != worst):
             highlights = [
-                drawn.highlight(
-                    name_of(scenario, key),
-                    [("node", node) for node in nodes_of(served.kind, key).values()],
-                )
-                for key in keys
+                drawn.highlight(name_of(scenario, key), _parts_of(served, key)) for key in keys
             ]
             section.tables.append(PageTable(table.of(keys), caption, highlights))
     section.details.append(PageTable(served._table().of(worst), "The worst in full"))
+
+
+def _parts_of(served: ServiceResults[Any], key: Hashable) -> list[tuple[Kind, Hashable]]:
+    """Its ends, or a circuit's links."""
+    if (fixed := arrays_of(served.scenario).fixed) is None:
+        return [("node", node) for node in nodes_of(served.kind, key).values()]
+    routes = fixed.circuits[fixed.names.index(key)].links
+    return [("link", served.scenario.links[link]) for links in routes for link in links]
 
 
 def _table(found: Analyses, served: ServiceResults[Any]) -> Table[Any]:

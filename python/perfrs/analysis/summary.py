@@ -221,6 +221,13 @@ def who_counts(scenario: Scenario, weights: Mapping[Any, float] | None) -> str:
     """Empty for a single service, where there is no doubt."""
     if arrays_of(scenario).traffic:
         return ""
+    if fixed := arrays_of(scenario).fixed:
+        count = sum(map(bool, weights.values())) if weights else len(fixed.circuits)
+        if weights:
+            how = "all alike" if len(set(weights.values())) == 1 else "by their weights"
+            return f"{the_average(scenario)}, over {counted(count, 'circuit')}, {how}"
+        words = f"any one failure: the time in which any of the {count:,} circuits is affected"
+        return words * (count > 1)
     count = sum(map(bool, weights.values())) if weights else len(scenario.terminals)
     if weights:
         noun = counted(count, "site" if scenario.gateways else "pair")
@@ -234,6 +241,8 @@ def who_counts(scenario: Scenario, weights: Mapping[Any, float] | None) -> str:
 
 def the_average(scenario: Scenario) -> str:
     """Whom a weighted mean is about."""
+    if arrays_of(scenario).fixed:
+        return "the average circuit"
     return "the average customer" if scenario.gateways else "the average demand"
 
 

@@ -13,7 +13,10 @@ from perfrs.scenario import Scenario, arrays_of
 
 
 def between(scenario: Scenario, terminals: Sequence[int]) -> Scenario:
-    """With other terminals, given by node number."""
+    """With other terminals, given by node number. Of circuits, with only the one of that number."""
+    if fixed := arrays_of(scenario).fixed:
+        fixed = fixed.only(terminals)
+        scenario, terminals = with_arrays(scenario, measure=fixed), fixed.circuits[0].ends
     variant = with_arrays(scenario, terminals=np.array(terminals, dtype=np.uint32))
     vars(variant)["terminals"] = tuple(scenario.nodes[index] for index in terminals)
     return variant

@@ -28,6 +28,8 @@ _COMMANDS = {
     "breaches": "breaches",
     "pairs": "services",
     "sites": "services",
+    "circuits": "services",
+    "routes": "routes",
     "traffic": "estimate",
     "loads": "loads",
     "plan": "plan",

@@ -15,7 +15,7 @@ from perfrs._model.unused import unused_notices
 from perfrs.cli.inputs import extras, load_inputs
 from perfrs.cli.options import ASKED, Flags, Option
 from perfrs.cli.traffic_flags import load_traffic, wants_traffic
-from perfrs.scenario import Scenario, topology_of
+from perfrs.scenario import Scenario, arrays_of, topology_of
 
 _UNUSED: dict[Bearing, str] = {"volume": "To weigh the sites by it, give --demands {}."}
 # fmt: off
@@ -44,6 +44,8 @@ def load_weighted(
         return load_traffic(flags, lengths_are_used), None
     inputs = load_inputs(flags, lengths_are_used)
     scenario = inputs.scenario(**({"terminals": "all"} if flags["demands"] else defaults))
+    if arrays_of(scenario).fixed:
+        return scenario, _of_circuits(flags, scenario, asked.demands is not None)
     by_site, is_named = bool(scenario.gateways), flags["terminals"] not in ((), ("all",))
     if flags["demands"] is not None or asked.demands is None:
         return scenario, weights_for(flags, inputs.network, scenario, by_site)
@@ -63,6 +65,23 @@ def load_weighted(
         "the scenario file's demands do not fit these terminals and gateways, and were not used."
     )
     return scenario, None
+
+
+def _of_circuits(
+    flags: Flags, scenario: Scenario, has_demands: bool
+) -> dict[Hashable, float] | None:
+    """A table of circuits is a portfolio, with weights of its own."""
+    fixed = arrays_of(scenario).fixed
+    if flags["demands"] not in (None, "none"):
+        raise click.UsageError(
+            "circuits are weighed by a column volume in their own table. Beside them, --demands "
+            "needs --capacity."
+        )
+    if has_demands and flags["demands"] is None:
+        notify(
+            "the scenario file's demands were not used, since circuits have weights of their own."
+        )
+    return fixed.weights if fixed and fixed.circuits[1:] and flags["demands"] is None else None
 
 
 def weights_for(

@@ -34,7 +34,7 @@ _READER = [str(option.name) for option in READER]
 _DIRECT = (
     *("failure", "reliability", "node_failure", "node_reliability"),
     *("repair_time", "node_repair_time", "gateways"),
-    *("risk_column", "group_failure", "group_repair_time"),
+    *("risk_column", "group_failure", "group_repair_time", "hazards", "corridors"),
     *("thresholds", "values", "region_names", "length", "currency"),
 )
 
@@ -109,6 +109,11 @@ def load_inputs(flags: Flags, lengths_are_used: bool = False) -> Inputs:
     derive.check_combination(flags)
     if terminals := flags["terminals"]:
         changes["terminals"] = _terminals(terminals, "gateways" in inherited | changes)
+    if routes := given(flags, ["route", "circuits"]):
+        if len(routes) > 1:
+            raise click.UsageError("give only one of --route and --circuits.")
+        changes["routes"] = flags["circuits"] or list(flags["route"])
+        changes.setdefault("terminals", "all")
     network, derived = derive.derive(network, flags)
     for prefix in ("", "node_"):
         if flags.get(f"{prefix}mttr") is not None:
@@ -130,7 +135,8 @@ def extras(flags: Flags) -> Extras:
 def files_read(flags: Flags) -> list[Path]:
     """The input files, which no output may replace. Their faults are reported on loading."""
     named = given(
-        flags, ["network", "nodes", "sets", "demands", "upgrades", "group_failure"]
+        flags,
+        ["network", "nodes", "sets", "demands", "upgrades", "group_failure", "circuits", "hazards"],
     ).values()
     files = [as_path(name) for name in named if isinstance(name, str)]
     for file in [file for file in files if _is_scenario_file(file.name) and file.is_file()]:

@@ -31,7 +31,7 @@ _PLAIN_WORDS = (
     "failure|reliability|thresholds|values|length|samples|threads|rtol|sampler|version|iterations|"
     "format|encoding|delimiter|decimal|columns|sheet|source|target|directed|degrees|mtbf|mttr|"
     "ignore|statuses|budget|payback|currency|targets|credits|hours|threshold|capacity|routing|metric|"
-    "demands|growth|availability"
+    "demands|growth|availability|routes|hazards|corridors|count"
 )
 _JOINED_WORDS = (
     "max_time|max_memory|max_tries|node_failure|node_reliability|region_names|merge_directions|"

@@ -6,6 +6,7 @@ from perfrs._checks.wording import counted
 from perfrs._display.labels import Labels
 from perfrs._display.table import Row, attributes
 from perfrs.analysis import summary
+from perfrs.analysis.portfolio.results import kind_of
 from perfrs.analysis.time.outages import Outage, Outages, indices, share_table
 from perfrs.analysis.time.spells import beyond_words
 from perfrs.cli import options
@@ -63,7 +64,7 @@ def outages(flags: Flags) -> None:
 
 def _paragraphs(found: Outages, output: Output) -> Iterator[Paragraph]:
     yield found._table()
-    if found.weights and found.scenario.gateways:
+    if found.weights and kind_of(found.scenario) == "site":
         yield indices(found[-1])
     for outage in found:
         kept = output.kept(outage.shares)

@@ -15,6 +15,11 @@ QUESTION = [
     Option(ASKED, "--gateway gateways", "NODE", str,
            "Measure from each terminal to the nearest of these nodes that works. Repeatable. "
            "One terminal is then enough.", multiple=True),
+    Option(ASKED, "--route route", "PATH", str,
+           "A fixed route, as nodes or links' ids, such as A,X,B. Repeat it for the protection "
+           "route. Traffic then takes no other.", multiple=True),
+    Option(ASKED, "--circuits --routes circuits", "FILE", str,
+           "A table of circuits on fixed routes, with one route a row."),
     Option(ASKED, "--thresholds", "LIST", values.numbers,
            "Increasing distances that mark off the regions, such as 5,7,inf. Default: inf."),
     Option(ASKED, "--values", "LIST", values.numbers,
@@ -38,6 +43,11 @@ QUESTION = [
            "--group-failure."),
     Option(FAILING, "--group-failure", "Q", _chance,
            "For those groups: one probability, or a table with each one's, or its MTBF and MTTR."),
+    Option(FAILING, "--hazards", "FILE", str,
+           "Floods, storms or earthquakes as GeoJSON or KML. Each feature is one event, with its "
+           "area, per_year or return_period, and repair_time."),
+    Option(FAILING, "--corridors", "DISTANCE", str,
+           "Make a risk group of each stretch where links run this close, such as 50m."),
     Option(FAILING, "--group-repair-time", "TIME", values.hours,
            "For the risk groups that have none of their own."),
 ]

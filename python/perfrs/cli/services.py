@@ -1,4 +1,4 @@
-"""``perfrs pairs`` and ``perfrs sites``."""
+"""``perfrs pairs``, ``perfrs sites`` and ``perfrs circuits``."""
 
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from functools import partial
@@ -9,7 +9,15 @@ from perfrs import plot
 from perfrs._display.labels import Labels
 from perfrs._display.table import Row
 from perfrs.analysis import summary
-from perfrs.analysis.portfolio.results import K, ServiceResults, how_many, nodes_of, worst_first
+from perfrs.analysis.portfolio.results import (
+    K,
+    ServiceResults,
+    how_many,
+    kind_of,
+    names_of,
+    nodes_of,
+    worst_first,
+)
 from perfrs.analysis.time.each_service import A
 from perfrs.cli.demands import DEMANDS, weights_for
 from perfrs.cli.inputs import load_inputs
@@ -17,7 +25,7 @@ from perfrs.cli.options import ESTIMATOR, OUTPUT, TOP, Flags, command
 from perfrs.cli.output import Output, Paragraph, Picture
 from perfrs.cli.running import timed
 from perfrs.cli.scenario_flags import SCENARIO
-from perfrs.scenario import topology_of
+from perfrs.scenario import Scenario, arrays_of, topology_of
 
 
 @command(SCENARIO, DEMANDS, ESTIMATOR, OUTPUT, TOP)
@@ -33,6 +41,8 @@ def pairs(flags: Flags) -> None:
         raise click.UsageError("--demands names the pairs itself. Leave out -t.")
     inputs = load_inputs({**flags, "terminals": flags["terminals"] or ("all",)})
     scenario = inputs.scenario()
+    if arrays_of(scenario).fixed:
+        return _each_circuit(flags, output, scenario)
     weights = None if named else weights_for(flags, inputs.network, scenario, by_site=False)
     results, seconds = timed(flags, scenario, lambda each: each.pairs(scenario, weights))
     _write(output, results, seconds, lambda: plot.pairs(results))
@@ -48,11 +58,30 @@ def sites(flags: Flags) -> None:
     output = Output(flags)
     inputs = load_inputs(flags)
     scenario = inputs.scenario(terminals="all")
+    if arrays_of(scenario).fixed:
+        return _each_circuit(flags, output, scenario)
     if not scenario.gateways:
         raise click.UsageError("name the gateways: --gateway NODE, once for each.")
     weights = weights_for(flags, inputs.network, scenario, by_site=True)
     results, seconds = timed(flags, scenario, lambda each: each.sites(scenario, weights))
     _write(output, results, seconds, lambda: plot.sites(results))
+
+
+@command(SCENARIO, ESTIMATOR, OUTPUT, TOP)
+def circuits(flags: Flags) -> None:
+    """Which circuits on fixed routes are worst served.
+
+    --circuits names their table. A column of volumes in it weighs the mean.
+    """
+    _each_circuit(flags, Output(flags), load_inputs(flags).scenario(terminals="all"))
+
+
+def _each_circuit(flags: Flags, output: Output, scenario: Scenario) -> None:
+    if flags.get("demands") not in (None, "none"):
+        raise click.UsageError("circuits are weighed by a column volume in their own table.")
+    results, seconds = timed(flags, scenario, lambda each: each.circuits(scenario))
+    worst = worst_first(scenario, results)[0]
+    _write(output, results, seconds, lambda: plot.routes(scenario, worst))
 
 
 def _write(output: Output, results: ServiceResults[K], seconds: float, picture: Picture) -> None:
@@ -101,7 +130,7 @@ def _write(output: Output, results: ServiceResults[K], seconds: float, picture: 
 def services_data(mean: A, figures: Callable[[A], Row]) -> Row:
     """For JSON: whether an answer is a weighted mean, and if so each service's own `figures`."""
     scenario, weights = mean.scenario, mean.weights or {}
-    labels, kind = Labels(topology_of(scenario)).nodes, "site" if scenario.gateways else "pair"
+    labels, kind = Labels(topology_of(scenario)).nodes, kind_of(scenario)
     entries = [
         _named(labels, kind, key) | {"weight": weights[key]} | figures(own)
         for key, own in mean.services.items()
@@ -110,5 +139,5 @@ def services_data(mean: A, figures: Callable[[A], Row]) -> Row:
 
 
 def _named(labels: Mapping[Hashable, str], kind: str, key: Hashable) -> Row:
-    nodes = nodes_of(kind, key).items()
-    return {role: labels[v] for role, v in nodes} | {f"{role}_key": v for role, v in nodes}
+    keys: Row = {f"{role}_key": part for role, part in nodes_of(kind, key).items()}
+    return names_of(labels, kind, key) | ({} if kind == "circuit" else keys)

@@ -9,7 +9,7 @@ from perfrs.edge_sets import EdgeSets, SearchStatistics, found_sets
 from perfrs.errors import InputError
 from perfrs.heuristics.region import Region
 from perfrs.heuristics.set_search import DEFAULT_TRIES, DEFAULT_WORK, SetSearch
-from perfrs.scenario import Scenario, arrays_of, refuse_traffic, require_scenario
+from perfrs.scenario import Scenario, arrays_of, require_rerouting, require_scenario
 
 
 def find_sets(
@@ -57,7 +57,7 @@ def find_sets(
     ((2, 0), 0.998447)
     """
     require_scenario(scenario)
-    refuse_traffic(scenario, "find_sets")
+    require_rerouting(scenario, "find_sets")
     if not isinstance(version, str) or not re.fullmatch("adaptive|[PC]+", version):
         raise InputError(
             f"version is {version!r}; give 'adaptive', or a sequence of P and C such as 'PCCP'"

@@ -48,7 +48,7 @@ def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
             limits.check(os.fstat(file.fileno()).st_size, limits.BYTES, "bytes")
-            data = _read_within_limit(file)
+            data = read_within_limit(file)
     except FileNotFoundError:
         raise InputError(f"no such file.{suggestion(path.name, _neighbours(path))}") from None
     except InputError:
@@ -59,13 +59,13 @@ def read_bytes(path: Path) -> bytes:
         if signature.match(data):
             module = importlib.import_module(name)
             try:
-                return _read_within_limit(module.open(io.BytesIO(data)))
+                return read_within_limit(module.open(io.BytesIO(data)))
             except (OSError, EOFError, zlib.error, getattr(module, "LZMAError", OSError)) as error:
                 raise InputError(f"its {name} compression is damaged: {error}.") from None
     return data
 
 
-def _read_within_limit(file: IO[bytes]) -> bytes:
+def read_within_limit(file: IO[bytes]) -> bytes:
     buffer = io.BytesIO()
     while chunk := file.read(2**20):
         buffer.write(chunk)

@@ -44,7 +44,10 @@ class AutoScheduler(Scheduler):
         self._plans: list[_core.ExactPlan] | None = [] if self.run.by_component else None
         self.cut_off = solver.cut_off
         count = solver.reduced().component_count
-        if self.run.has_amounts and solver.arrays.changing.sum() <= tuning.SMALL_TRAFFIC:
+        fixed = solver.arrays.fixed
+        if (fixed and sum(len(each.routes) for each in fixed.circuits) <= tuning.FEW_ROUTES) or (
+            self.run.has_amounts and solver.arrays.changing.sum() <= tuning.SMALL_TRAFFIC
+        ):
             self.tree.improve(math.inf, pilot=0)
         elif self.tree.sampling is None and count <= tuning.SMALL_TREE:
             self.tree.improve(tuning.CHEAP / 4, pilot=0)

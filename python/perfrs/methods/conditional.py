@@ -128,6 +128,6 @@ def _conditional(
 def start(solver: Solver) -> Scheduler | Solution:
     assert isinstance(solver.method, Conditional), "the registry gives each method its own settings"
     if not solver.arrays.is_distance:
-        raise InputError("the method 'conditional' is only for distances; use 'auto'")
+        raise InputError("the method 'conditional' is only for distances over any path; use 'auto'")
     recipe = prepare(solver.method, solver.scenario, solver.run)
     return solver.schedule_sampler("conditional", recipe)

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from perfrs import _core
 from perfrs._engine import tuning
+from perfrs._engine.question import Masses, Question
 from perfrs._engine.run import Run
 from perfrs._model.arrays import Arrays, Floats, Indices
 from perfrs._model.estimate import Estimate
@@ -64,6 +65,22 @@ def exact_results(run: Run, blank: Result, chances: Floats) -> list[Result | Non
         return Result(**fields)
 
     return [result(*row) if min(row) >= LEAST_PROBABILITY else None for row in chances.tolist()]
+
+
+def circuit_results(run: Run, arrays: Arrays, blank: Result) -> list[Result | None]:
+    """Each circuit's exact result. None where it has many routes, or a chance may underflow."""
+    found = _core.circuit_regions(run.workers, arrays.system())
+    question, seconds = Question(blank.values, range(len(blank.values))), run.elapsed / len(found)
+    exact = replace(blank, exact=True, converged=True, method="enumeration")
+
+    def result(regions: list[float]) -> Result:
+        tally = _core.Tally(question, Masses(regions, [0.0] * len(regions)))
+        value, *own = map(tally.estimate, range(len(regions) + 1))
+        return replace(
+            exact, seconds=seconds, setup_seconds=seconds, _value=value, _regions=tuple(own)
+        )
+
+    return [result(regions) if regions else None for regions in found]
 
 
 @dataclass(frozen=True)

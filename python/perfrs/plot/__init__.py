@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from perfrs._checks.exports import on_first_use
 
 if TYPE_CHECKING:
+    from perfrs.plot.circuits import routes
     from perfrs.plot.curves import convergence, regions, sweep
     from perfrs.plot.downtime import breaches
     from perfrs.plot.heat_map import pairs
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from perfrs.plot.traffic import delivered, loads
 else:
     _EXPORTS = {
+        "circuits": ["routes"],
         "curves": ["convergence", "regions", "sweep"],
         "downtime": ["breaches"],
         "heat_map": ["pairs"],
@@ -36,6 +38,7 @@ __all__ = [
     "pairs",
     "plan",
     "regions",
+    "routes",
     "sites",
     "sweep",
 ]

@@ -10,7 +10,7 @@ from perfrs._display.digits import rounded
 from perfrs._display.labels import printable
 from perfrs._model.arrays import Floats
 from perfrs._model.estimate import Estimate
-from perfrs.errors import InputError
+from perfrs.errors import InputError, MissingExtraError
 from perfrs.result import Result, value_estimate
 
 if TYPE_CHECKING:
@@ -31,15 +31,11 @@ _LOG_FROM = 20.0
 """The ratio of the largest to the smallest from which a scale is logarithmic."""
 
 
-class _MissingExtra(InputError, ImportError):
-    pass
-
-
 def require_matplotlib() -> ModuleType:
     try:
         import matplotlib
     except ImportError:
-        raise _MissingExtra(
+        raise MissingExtraError(
             "plots need matplotlib. Install the plot extra: pip install 'perfrs[plot]'"
         ) from None
     return matplotlib

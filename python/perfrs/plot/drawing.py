@@ -2,7 +2,8 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,11 +12,13 @@ from numpy.typing import NDArray
 from perfrs._display.labels import Labels
 from perfrs._model.arrays import Floats
 from perfrs._model.coordinates import Position
+from perfrs._model.groups import Footprint, footprint_of
 from perfrs._model.topology import Topology
 from perfrs.analysis.components import Kind, group_name
+from perfrs.errors import InputError
 from perfrs.plot import canvas, layout
 from perfrs.plot.canvas import GREY, PLAIN, Axes, LegendEntry, Style
-from perfrs.scenario import Scenario, arrays_of, positions_of, topology_of
+from perfrs.scenario import Scenario, arrays_of, courses_of, positions_of, topology_of
 
 if TYPE_CHECKING:
     from matplotlib.typing import ColorType
@@ -43,6 +46,8 @@ class Drawing:
         self.terminals = [index[node] for node in terminals]
         self.gateways = [index[node] for node in gateways]
         self.groups: dict[Hashable, Sequence[int]] = {}
+        self.footprints: dict[Hashable, Footprint] = {}
+        self.project: Callable[[Floats], Floats] = lambda shapes: shapes
         self.link_index: dict[Hashable, int] = {link: i for i, link in enumerate(topology.links)}
         self.span = np.maximum(np.ptp(self.xy, axis=0), 0.2 * np.ptp(self.xy, axis=0).max() or 1)
         self.centre = (self.xy.min(axis=0) + self.xy.max(axis=0)) / 2
@@ -56,7 +61,33 @@ class Drawing:
         )
         for index in range(len(scenario.risk_groups)):
             drawing.groups[group_name(scenario, index)] = arrays_of(scenario).links_down_with(index)
+        if drawing.has_coordinates:
+            drawing.project = layout.projection(positions_of(scenario))
+            drawing.follow(courses_of(scenario))
+            names = zip(drawing.groups, map(footprint_of, scenario.risk_groups), strict=True)
+            drawing.footprints = {name: own for name, own in names if own}
         return drawing
+
+    def follow(self, courses: Sequence[str | None]) -> None:
+        """Bends links along their courses. They stay straight if those cannot be read."""
+        links = [link for link, course in enumerate(courses) if course]
+        with suppress(InputError):
+            if links:
+                from perfrs._model import shapes
+
+                nowhere = np.full((len(links), 2), np.nan)
+                lines = shapes.lines([courses[link] for link in links], nowhere, nowhere, str)
+                curves = self.project(shapes.evenly_along(lines, _ALONG[:, 0]))
+                tails = np.linalg.norm(curves[:, [0, -1]] - self.curves[links, :1], axis=2)
+                is_backwards = (tails[:, 0] > tails[:, 1])[:, None, None]
+                self.curves[links, 1:-1] = np.where(is_backwards, curves[:, ::-1], curves)[:, 1:-1]
+
+    def outline(self, group: Hashable) -> list[Floats]:
+        """The lines of a hazard's edge, or of a corridor."""
+        from perfrs._model import shapes
+
+        (shape,) = shapes.unpacked([self.footprints[group].shape])
+        return [self.project(line[None])[0] for line in shapes.strokes(shape)]
 
     def places(self, kind: Kind, component: Hashable) -> Sequence[int]:
         """A link's or a node's number, or those of a risk group's links."""

@@ -6,7 +6,7 @@ importing networkx takes longer than most reports.
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -33,19 +33,31 @@ def places(positions: Sequence[Position | None], ends: Indices) -> tuple[Floats,
     if not are_enough(positions):
         return _spread_out(_from_distances(len(known), ends)), [False] * len(known)
     xy = np.array([each or (0.0, 0.0) for each in positions])
-    xy[known] = _projected(xy[known])
+    xy[known] = projection(positions)(xy[known][:, None])[:, 0]
     return _spread_out(_among_neighbours(xy, known, ends)), (~known).tolist()
 
 
-def _projected(xy: Floats) -> Floats:
-    """Degrees are cut open at the widest empty span of longitude, and narrowed as on a map."""
-    if (np.abs(xy) > (180, 90)).any() or (xy == np.rint(xy)).all():
-        return xy
+def projection(positions: Sequence[Position | None]) -> Callable[[Floats], Floats]:
+    """Degrees are cut open at the widest empty span of longitude, and narrowed as on a map.
+
+    It takes rows of shapes, each of as many points, and keeps every shape in one piece.
+    """
+    xy = np.array([each for each in positions if each is not None])
+    if (np.abs(xy) > (180, 90)).any():
+        return lambda shapes: shapes
     longitudes = np.sort(xy[:, 0])
     gaps = np.diff(longitudes, prepend=longitudes[-1] - 360)
-    west = longitudes[gaps.argmax()] if gaps.max() > 1.5 * gaps[0] else longitudes[0]
-    narrowing = max(math.cos(math.radians(xy[:, 1].mean())), 0.3)
-    return np.column_stack([(xy[:, 0] - west) % 360 * narrowing, xy[:, 1]])
+    is_drawing = (xy == np.rint(xy)).all()
+    cut = gaps.argmax() if gaps.max() > 1.5 * gaps[0] and not is_drawing else 0
+    west, margin = longitudes[cut], gaps[cut] / 2
+    narrowing = 1.0 if is_drawing else max(math.cos(math.radians(xy[:, 1].mean())), 0.3)
+
+    def project(shapes: Floats) -> Floats:
+        xs = shapes[..., 0] - west
+        xs = xs - 360 * np.floor((xs.mean(axis=1, keepdims=True) + margin) / 360)
+        return np.stack([xs * narrowing + west * is_drawing, shapes[..., 1]], axis=-1)
+
+    return project
 
 
 def _among_neighbours(xy: Floats, known: np.ndarray, ends: Indices) -> Floats:

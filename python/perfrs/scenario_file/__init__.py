@@ -108,6 +108,7 @@ def load(path: str | os.PathLike[str]) -> tuple[Scenario, Network, Record]:
             arguments["group_failure"] = _group_failure(arguments["group_failure"], folder)
         for group in tables(arguments.get("risk_groups", []), "risk_groups"):
             group.update({name: percent(group[name]) for name in group.keys() & _PROBABILITIES})
+        arguments |= _side_files(arguments, folder)
         file, options = _network_file(arguments.pop("network"), folder)
         network = _derived(as_network(file, **options), arguments)
         return Scenario(network, **arguments), network, arguments
@@ -125,7 +126,14 @@ def files_named(path: str | os.PathLike[str]) -> list[Path]:
         extras = take_extras(document, folder)
         network, options = _network_file(document["network"], folder)
         groups = _group_failure(document.get("group_failure"), folder)
-        named = (network, options.get("nodes"), groups, extras.demands, extras.upgrades)
+        named: tuple[object, ...] = (
+            network,
+            options.get("nodes"),
+            groups,
+            extras.demands,
+            extras.upgrades,
+        )
+        named += tuple(_side_files(document, folder).values())
         return [file for file in named if isinstance(file, Path)]
 
 
@@ -155,7 +163,7 @@ def _document(file: Path) -> Record:
             f"format_version is {shown(version)}, but this release of perfrs reads only "
             f"the number {_FORMAT_VERSION}."
         )
-    if "traffic" in document:
+    if document.keys() & {"traffic", "routes"}:
         document.setdefault("terminals", "all")
     check_keys(document, "the file", FILE_KEYS, ("network", "terminals"))
     if document.pop("format_version", None) is None:
@@ -170,6 +178,11 @@ def _network_file(given: object, folder: Path) -> tuple[Path, Record]:
     if "nodes" in options:
         options["nodes"] = folder / files.as_path(options["nodes"])
     return folder / files.as_path(options.pop("path")), options
+
+
+def _side_files(document: Record, folder: Path) -> dict[str, Path]:
+    named = (key for key in ("routes", "hazards") if isinstance(document.get(key), str))
+    return {key: folder / files.as_path(document[key]) for key in named}
 
 
 def _group_failure(given: object, folder: Path) -> object:

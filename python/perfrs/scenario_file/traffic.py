@@ -12,7 +12,7 @@ from perfrs._model.network import Network
 from perfrs._model.quantities import in_one_unit
 from perfrs._model.records import Record
 from perfrs.errors import InputError
-from perfrs.scenario import Scenario
+from perfrs.scenario import Scenario, arrays_of
 from perfrs.traffic import Traffic
 
 _METRICS_OF_FORMATS = {"repetita": "weight", "sndlib": "routingCost", "tntp": "free_flow_time"}
@@ -25,7 +25,9 @@ _NO_DEMANDS = (
 
 def traffic_of(scenario: Scenario, network: Network, demands: Any, settings: Record) -> Traffic:
     """`demands` is as in `Extras`, or a column of the nodes. `settings` are the other arguments."""
-    volumes, settings = _volumes(demands, network), dict(settings)
+    fixed, settings = arrays_of(scenario).fixed, dict(settings)
+    has_own = demands is None and fixed is not None and fixed.unit is not None
+    volumes = None if has_own else _volumes(demands, network)
     if "capacity" not in settings:
         settings["capacity"] = _own_capacity(network)
     is_routed = "metric" not in settings and settings.get("routing") != "best"

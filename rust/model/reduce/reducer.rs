@@ -1,5 +1,6 @@
 //! A model in the middle of being reduced.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::circuit::{ChanceCircuit, Gate, Wire};
@@ -175,7 +176,30 @@ impl<'a> Reducer<'a> {
         });
     }
 
-    pub fn finish(self) -> Reduced {
+    /// Joins the components that take down the same links, if the links are few. Fixed routes are
+    /// such links, and may share hundreds.
+    fn merge_twins(&mut self) {
+        if self.links.len() > u64::BITS as usize {
+            return;
+        }
+        let (mut sets, mut twins) = (BTreeMap::<u32, u64>::new(), BTreeMap::new());
+        for (at, each) in self.links.iter_mut().enumerate() {
+            let free = each.shared.extract_if(.., |component| !self.kept[*component as usize]);
+            free.for_each(|component| *sets.entry(component).or_default() |= 1 << at);
+        }
+        for (component, set) in sets {
+            let wire = twins.entry(set).or_default();
+            *wire = self.circuit.series(*wire, Some(component));
+        }
+        for (at, each) in self.links.iter_mut().enumerate() {
+            each.shared
+                .extend(twins.iter().filter(|(set, _)| *set >> at & 1 == 1).flat_map(|t| *t.1));
+            each.shared.sort_unstable();
+        }
+    }
+
+    pub fn finish(mut self) -> Reduced {
+        self.merge_twins();
         fn wires_of(each: &MergedLink) -> impl Iterator<Item = Wire> {
             each.shared.iter().copied().chain(each.own)
         }

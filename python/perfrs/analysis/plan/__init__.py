@@ -223,6 +223,11 @@ def _warn_of_likely_mistakes(scenario: Scenario, extension: Extension) -> None:
             "A plan seeks the lowest value, and here a longer distance has a lower one. Give the "
             "values as costs, such as 0 for the best region and 1 for the worst."
         )
+    if arrays_of(scenario).fixed and extension.new_rows:
+        notify(
+            "A new link gains nothing for circuits on fixed routes, which stay where they are. To "
+            "see what it could give, ask for the best routes on the upgraded network."
+        )
     topology, new_links = extension.topology, extension.topology.links[len(scenario.links) :]
     uses = Counter(end for link in new_links for end in link[:2])
     for node in [node for node in topology.nodes[len(scenario.nodes) :] if uses[node] == 1][:3]:

@@ -8,6 +8,7 @@ import numpy as np
 from perfrs._checks.wording import counted
 from perfrs._engine.session import Session
 from perfrs._model.arrays import Indices
+from perfrs.analysis.portfolio import circuits
 from perfrs.analysis.portfolio.results import ServiceResults
 from perfrs.analysis.portfolio.services import answer_all
 from perfrs.analysis.portfolio.weights import by_pair
@@ -45,6 +46,8 @@ class Pairs(ServiceResults[Pair]):
 
 
 def run(session: Session, scenario: Scenario, weights: Mapping[Any, float] | None = None) -> Pairs:
+    if arrays_of(scenario).fixed:
+        return Pairs(scenario, *circuits.by_ends(session, scenario, weights, "pair"))
     checked = None if weights is None else by_pair(scenario, weights)
     ends = _all_pairs(scenario) if checked is None else np.array(list(checked), dtype=np.uint32)
     nodes = scenario.nodes

@@ -13,18 +13,22 @@ from perfrs._model.stored import Stored
 from perfrs.analysis import summary
 from perfrs.analysis.portfolio.mean import weighted_mean
 from perfrs.result import Result, value_estimate
-from perfrs.scenario import Scenario, topology_of
+from perfrs.scenario import Scenario, arrays_of, topology_of
 
 K = TypeVar("K", bound=Hashable)
 
 _ROWS_IN_NOTEBOOK = 20
-_ENDS = {"pair": {"source": "From", "target": "To"}, "site": {"site": "Site"}}
-"""For each of a service's nodes, its key in a row and its heading in a table."""
+_ENDS = {
+    "pair": {"source": "From", "target": "To"},
+    "site": {"site": "Site"},
+    "circuit": {"circuit": "Circuit"},
+}
+"""For each part of a service's name, its key in a row and its heading in a table."""
 
 
 class ServiceResults(Stored, Answer, Mapping[K, Result]):
     kind: ClassVar[str]
-    """What a service is: "pair" or "site"."""
+    """What a service is: "pair", "site" or "circuit"."""
 
     weights: Mapping[K, float] | None = None
     """By service. None if all count alike."""
@@ -53,7 +57,7 @@ class ServiceResults(Stored, Answer, Mapping[K, Result]):
         labels, weights = Labels(topology_of(self.scenario)).nodes, self.weights or {}
 
         def end(role: str, heading: str) -> Column[K]:
-            return Column(heading, lambda key: labels[nodes_of(self.kind, key)[role]], "left")
+            return Column(heading, lambda key: names_of(labels, self.kind, key)[role], "left")
 
         def row(key: K) -> Row:
             weight = {"weight": weights[key]} if weights else {}
@@ -93,6 +97,19 @@ def nodes_of(kind: str, key: Hashable) -> dict[str, Hashable]:
     """A service's nodes, under the names that they have in a row."""
     nodes: Any = key if kind == "pair" else [key]
     return dict(zip(_ENDS[kind], nodes, strict=True))
+
+
+def names_of(labels: Mapping[Hashable, str], kind: str, key: Hashable) -> dict[str, str]:
+    """The same as text. `labels` are the nodes'."""
+    if kind != "circuit":
+        return {role: labels[node] for role, node in nodes_of(kind, key).items()}
+    parts = key if isinstance(key, tuple) and key not in labels else (key,)
+    return {kind: " to ".join(labels.get(part, str(part)) for part in parts)}
+
+
+def kind_of(scenario: Scenario) -> str:
+    """What the services are that weights name."""
+    return "circuit" if arrays_of(scenario).fixed else "site" if scenario.gateways else "pair"
 
 
 def how_many(results: ServiceResults[K], shown: int) -> str:

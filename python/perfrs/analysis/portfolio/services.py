@@ -53,10 +53,13 @@ _ROUNDING = 1e-9
 
 
 def answer_all(session: Session, scenario: Scenario, terminals: Indices) -> list[Result]:
-    """Each row of `terminals` is a service: a pair, or a site if the scenario has gateways."""
+    """Each row of `terminals` is a service: a pair, a site if there are gateways, or a circuit."""
     services = _Services(session, scenario, terminals)
     limits, entry = session.limits, entry_of(session.method)
-    if entry.sweeps_services and services.ends.shape[1] == 2 and len(terminals) > 1:
+    if services.arrays.fixed:
+        if entry.splits_services:
+            services.solve_circuits()
+    elif entry.sweeps_services and services.ends.shape[1] == 2 and len(terminals) > 1:
         wants_trees = entry.splits_services and limits.rtol is not None and limits.samples is None
         if wants_trees or len(scenario.values) == 2:
             worth = shared.SWEEP_WORK + shared.SWEEP_WORK_PER_SERVICE * len(terminals)
@@ -98,6 +101,14 @@ class _Services:
         if len(self.scenario.values) == 2:
             self.results = shared.exact_results(run, self.blank, chances)
         self.connected = np.where(chances[:, 1:] < shared.LEAST_PROBABILITY, np.nan, chances)
+
+    def solve_circuits(self) -> None:
+        fixed, run = self.arrays.fixed, self.session.new_run()
+        assert fixed is not None
+        chosen = replace(
+            arrays_of(self.scenario), measure=fixed.only(self.terminals[:, 0].tolist())
+        )
+        self.results = shared.circuit_results(run, chosen, self.blank)
 
     def grow_trees_and_lists(self) -> None:
         """A few services try each. Trees come first, unless they fail or lists are far quicker."""

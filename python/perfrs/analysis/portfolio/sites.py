@@ -6,6 +6,7 @@ from typing import Any
 from perfrs._checks.wording import counted, shown
 from perfrs._engine.session import Session
 from perfrs.analysis import summary
+from perfrs.analysis.portfolio import circuits
 from perfrs.analysis.portfolio.results import ServiceResults, worst_first
 from perfrs.analysis.portfolio.services import answer_all
 from perfrs.analysis.portfolio.weights import by_key, by_site
@@ -41,6 +42,9 @@ def run(session: Session, scenario: Scenario, weights: Mapping[Any, float] | Non
             "sites are measured against gateways, and the scenario has none; "
             "give gateways=[...], or ask for pairs"
         )
+    if arrays_of(scenario).fixed:
+        own, named = circuits.by_ends(session, scenario, weights, "site")
+        return Sites(scenario, {site: own[site] for site in worst_first(scenario, own)}, named)
     checked = None if weights is None else by_site(scenario, weights)
     found = answer_all(session, scenario, arrays_of(scenario).terminals[:, None])
     results = dict(zip(scenario.terminals, found, strict=True))

@@ -4,17 +4,20 @@ from collections.abc import Hashable, Mapping
 from typing import Any
 
 from perfrs._checks.numbers import finite, non_negative, plain
-from perfrs._checks.wording import shown
+from perfrs._checks.wording import listed_values, shown
+from perfrs._model.measures import FixedRoutes
 from perfrs.analysis.portfolio.mean import shares_of
 from perfrs.errors import InputError
 from perfrs.scenario import Scenario, arrays_of, topology_of
 
 Weights = dict[tuple[int, ...], float]
-"""By a service's terminals: a pair, or one site."""
+"""By a service's terminals: a pair, or one site. Or by the number of a circuit."""
 
 
 def by_service(scenario: Scenario, weights: Mapping[Any, float]) -> Weights:
     """For those that are named: by site if the scenario has gateways, and otherwise by pair."""
+    if fixed := arrays_of(scenario).fixed:
+        return _by_circuit(scenario, fixed, weights)
     return _by_named_site(scenario, weights) if scenario.gateways else by_pair(scenario, weights)
 
 
@@ -24,6 +27,8 @@ def above_zero(services: Weights) -> Weights:
 
 def key_of(scenario: Scenario, terminals: tuple[int, ...]) -> Hashable:
     """A service as users name it."""
+    if fixed := arrays_of(scenario).fixed:
+        return fixed.names[terminals[0]]
     nodes = tuple(scenario.nodes[index] for index in terminals)
     return nodes[0] if len(nodes) == 1 else nodes
 
@@ -38,6 +43,8 @@ def for_core(
     """Each one's ends and its share. A site starts from the `root`, the node after the last."""
     start = (len(scenario.nodes) if root is None else root,)
     shares = zip(services, shares_of(list(services.values())), strict=True)
+    if arrays_of(scenario).fixed:
+        return [(0, 1 + number, share) for (number,), share in shares if share]
     return [((start + ends)[-2], ends[-1], share) for ends, share in shares if share]
 
 
@@ -78,6 +85,22 @@ def _by_named_site(scenario: Scenario, weights: Mapping[Any, float]) -> Weights:
                 "add it to the terminals, or leave it out"
             )
         _add(checked, site, key, weight)
+    return _not_all_zero(checked)
+
+
+def _by_circuit(scenario: Scenario, fixed: FixedRoutes, weights: Mapping[Any, float]) -> Weights:
+    numbers = {name: number for number, name in enumerate(fixed.names)}
+    checked: Weights = {}
+    for key, weight in _items(weights, "{circuit: 2.5}"):
+        name = plain(key)
+        if name not in numbers and isinstance(name, tuple) and not scenario.directed:
+            name = name[::-1]
+        if name not in numbers:
+            raise InputError(
+                f"the weights name {shown(key)}, which is no circuit. The circuits are "
+                f"{listed_values(fixed.names)}."
+            )
+        _add(checked, (numbers[name],), key, weight)
     return _not_all_zero(checked)
 
 

@@ -13,6 +13,7 @@ import numpy as np
 from perfrs._checks.wording import counted, listed_values, shown
 from perfrs._model.attributes import Unclear
 from perfrs._model.columns import may_hold_ids, normalized, surely_holds_ids
+from perfrs._model.courses import GEOMETRY
 from perfrs._model.records import Column, IndexArray, repeats_in
 from perfrs.io.contents import Tables
 from perfrs.io.tables.end_columns import describes_one_end, port_pair
@@ -51,7 +52,7 @@ class Repeats:
         names = self.records.names()
         self.port_columns = port_pair(names, tables.ends)
         of_whole_link = [name for name in names if not describes_one_end(name)]
-        self.compared = [name for name in of_whole_link if name.lower() not in _NAMING]
+        self.compared = [name for name in of_whole_link if name.lower() not in (*_NAMING, GEOMETRY)]
         """The columns in which two rows for one cable would agree."""
         self.merged: Pairs = []
 
@@ -216,7 +217,7 @@ class Repeats:
             for kept, other in pairs:
                 if values[kept] is None:
                     values[kept], columns[name] = values[other], values
-                elif not _differ(values[kept], values[other]):
+                elif name == GEOMETRY or not _differ(values[kept], values[other]):
                     continue
                 elif name.lower() in _NAMING:
                     reverse[kept], columns[f"reverse_{name.lower()}"] = values[other], reverse

@@ -55,6 +55,7 @@ _SPECIFIC = (*_ENDS, "columns", "delimiter", "decimal", "sheet")
 FORMATS = {
     "graphml": Format("graphml", rf"{_XML}graphml[\s>/]", ("graphml",), keyed=True),
     "gexf": Format("gexf", rf"{_XML}gexf[\s>/]", ("gexf",), keyed=True),
+    "kml": Format("kml", rf"{_XML}kml[\s>/]", ("kml", "kmz"), _ENDS),
     "sndlib": Format(
         "sndlib", rf"{_XML}network[\s>/]|{_HASHES}(?:\?SNDlib|(?:META|NODES)\s*+\()", keyed=True),
     "json": Format("node_link", r'\s*+(?:\[\s*+)?\{\s*+["}]', ("json",), _ENDS, keyed=True),
@@ -120,10 +121,23 @@ def _decoded(
     data: bytes, file: Path, options: Options, notices: list[str]
 ) -> tuple[str | bytes, str]:
     format = options.format
+    is_archive = (
+        data.startswith(b"PK\x03\x04") and b"xl/workbook" not in data[-_SIGNATURE_CHARACTERS:]
+    )
+    if is_archive and (format == "kml" or (format is None and _may_be_kmz(data, file))):
+        from perfrs.io.formats.kml import unzipped
+
+        if (document := unzipped(data, notices)) is None:
+            raise InputError("it is a zip archive with no KML file in it.")
+        data, format = document, "kml"
     if format == "xlsx" or (format is None and data.startswith(b"PK\x03\x04")):
         return data, "xlsx"
     text = files.decode(data, options.encoding, notices)
     return text, format or _recognised(text, file, options)
+
+
+def _may_be_kmz(data: bytes, file: Path) -> bool:
+    return file.suffix.lower() == ".kmz" or b".kml" in data[-_SIGNATURE_CHARACTERS:].lower()
 
 
 def _recognised(text: str, file: Path, options: Options) -> str:
@@ -146,7 +160,9 @@ def _recognised(text: str, file: Path, options: Options) -> str:
     if "<!ENTITY" in head:
         return "graphml"
     if re.match(rf"{_XML}[\w.-]++(?:\s++[\w:]++=|>\s*+<)|\s*+<(?:\?xml|!doctype|html)", head, re.I):
-        raise InputError("it is XML, but not GraphML, GEXF or SNDlib. Save it as one, or as CSV.")
+        raise InputError(
+            "it is XML, but not GraphML, GEXF, KML or SNDlib. Save it as one, or as CSV."
+        )
     return _kind_of_rows(head, extension, options)
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from perfrs._checks.wording import counted, listed_values, shown
 from perfrs._model.coordinates import Position, position
+from perfrs._model.courses import GEOMETRY, as_text
 from perfrs._model.derivations import great_circle
 from perfrs._model.records import Record
 from perfrs.errors import InputError
@@ -63,6 +64,8 @@ def fill(document: Record, options: Options, tables: Tables, key_name: str | Non
         if degrees and line.paths and "km" not in map(str.lower, line.properties):
             steps = (great_circle(np.array(p[:-1]), np.array(p[1:])) for p in line.paths)
             line.properties["km"] = float(sum(step.sum() for step in steps))
+        if degrees and line.paths:
+            line.properties.setdefault(GEOMETRY, as_text(line.paths))
         tables.add_link(source, target, line.properties)
     nodes.warn_of_gaps(unnamed)
     tables.close(lists_nodes=bool(points or unnamed))
@@ -79,12 +82,14 @@ def _features(
         geometry = as_object(feature.get("geometry"), f"the geometry of {what}")
         if feature.get("id") is not None:
             properties.setdefault("id", feature["id"])
-        shapes = _shapes(geometry, what)
-        if paths := [_path(part, what, 2) for kind, part in shapes if kind == "LineString"]:
+        shapes = single_shapes(geometry, what)
+        if paths := [path_of(part, what, 2) for kind, part in shapes if kind == "LineString"]:
             lines.append(_Feature(number, properties, paths))
         elif [kind for kind, _ in shapes] == ["Point"]:
             place = shapes[0][1]
-            points.append(_Feature(number, properties, [_path([place], what, 1)] if place else []))
+            points.append(
+                _Feature(number, properties, [path_of([place], what, 1)] if place else [])
+            )
         elif not shapes and end_names(tuple(properties), options):
             lines.append(_Feature(number, properties, []))
         else:
@@ -97,18 +102,19 @@ def _features(
     return points, lines
 
 
-def _shapes(geometry: Record, what: str) -> list[tuple[object, object]]:
+def single_shapes(geometry: Record, what: str) -> list[tuple[object, object]]:
     """The type and the coordinates of each single shape in a geometry."""
     kind, coordinates = geometry.get("type"), geometry.get("coordinates")
     if kind == "GeometryCollection":
         parts = as_list(geometry.get("geometries"), f"the geometries of {what}")
-        return [shape for part in parts for shape in _shapes(as_object(part, what), what)]
-    if kind in ("MultiPoint", "MultiLineString"):
-        return [(kind.removeprefix("Multi"), part) for part in as_list(coordinates, what)]
+        return [shape for part in parts for shape in single_shapes(as_object(part, what), what)]
+    if kind in ("MultiPoint", "MultiLineString", "MultiPolygon"):
+        parts = list(coordinates) if isinstance(coordinates, tuple) else as_list(coordinates, what)
+        return [(kind.removeprefix("Multi"), part) for part in parts]
     return [] if kind is None else [(kind, coordinates)]
 
 
-def _path(coordinates: object, what: str, fewest: int) -> list[Position]:
+def path_of(coordinates: object, what: str, fewest: int) -> list[Position]:
     path = [position(place) for place in as_list(coordinates, f"the coordinates of {what}")]
     if len(path) < fewest or None in path:
         raise InputError(f"{what} has the coordinates {shown(coordinates)}, which are not valid.")

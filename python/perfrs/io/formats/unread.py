@@ -14,7 +14,6 @@ _ZIP_WITH = r"\APK\x03\x04(?s:(?!.*xl/workbook\.xml).*)"
 _FORMATS = {
     r"\A\xd0\xcf\x11\xe0": ("an xls or password-protected workbook", _AS_SHEET),
     rf"{_ZIP_WITH}(?:vnd\.oasis|xl/workbook\.bin)": ("an ods or xlsb workbook", _AS_SHEET),
-    rf"{_ZIP_WITH}\.kml|<(?:\w++:)?kml[\s>]": ("KML or KMZ, from Google Earth", _AS_GEOJSON),
     rf"{_ZIP_WITH}\.shp|\A\x00\x00\x27\x0a": ("a shapefile", _AS_GEOJSON),
     rf"{_ZIP_WITH}visio/document": ("a Visio drawing", AS_TABLE),
     r"\ASQLite format 3": ("a GeoPackage or another SQLite database", _AS_GEOJSON),

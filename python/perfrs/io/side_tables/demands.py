@@ -97,7 +97,7 @@ def _entries(
 
     rows, idle = file.rows(section, start, header, is_entry, "demand")
     ends = list(dict.fromkeys(map(str, header.ends(header.names))))
-    column = _volume_column(file, rows.records.without(ends), header)
+    column = volume_column(file, rows.records.without(ends), header)
     file.mention_unused(rows.records, [*ends, column or ""], _REMEDIES)
     idle[_repeats(file, rows)] = True
     kept = np.flatnonzero(~idle)
@@ -130,7 +130,7 @@ def _header(section: Section, is_node: Callable[[str], bool]) -> tuple[int, head
     return start + 1, headers.Header(names, column, column, was_read=True)
 
 
-def _volume_column(file: SideFile, records: Records, header: headers.Header) -> str | None:
+def volume_column(file: SideFile, records: Records, header: headers.Header) -> str | None:
     """None if every row counts the same."""
     names, before = records.names(), header.names[: max(header.source, header.target)]
     worded = [name for name in names if normalized(name) in ("weight", "volume", "traffic")]
