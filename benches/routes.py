@@ -36,8 +36,13 @@ def timed(job: Callable[[], T]) -> tuple[T, float]:
 
 def kdl() -> tuple[nx.Graph, dict[str, Any]]:
     """Half its ducts hold links that leave one site, and half hold links from anywhere."""
-    graph = availability.with_lengths(SHARED / "topologies/topology-zoo/gml/Kdl.gml", fallback_km=50)
-    graph, rng = availability.with_failure_from_cuts(graph, km_per_yearly_cut=500, mttr=12), random.Random(1)
+    graph = availability.with_lengths(
+        SHARED / "topologies/topology-zoo/gml/Kdl.gml", fallback_km=50
+    )
+    graph, rng = (
+        availability.with_failure_from_cuts(graph, km_per_yearly_cut=500, mttr=12),
+        random.Random(1),
+    )
     forks = rng.sample([node for node in graph if graph.degree(node) > 2], 50)
     ducts = [rng.sample(list(graph.edges(node, keys=True)), 2) for node in forks]
     ducts += [rng.sample(list(graph.edges), 3) for _ in range(50)]
@@ -70,19 +75,27 @@ def pairs() -> None:
                 found, ticks = timed(lambda s=scenario: perfrs.Estimator(rng=1).routes(s))
             except perfrs.InputError:
                 continue
-            longer = found if found.optimal else perfrs.Estimator(rtol=0.01, max_time=6).routes(scenario)
+            longer = (
+                found if found.optimal else perfrs.Estimator(rtol=0.01, max_time=6).routes(scenario)
+            )
             usual = perfrs.Scenario(
-                graph, ends, failure="failure", routes=shortest_then_disjoint(graph, list(scenario.terminals)), **given
+                graph,
+                ends,
+                failure="failure",
+                routes=shortest_then_disjoint(graph, list(scenario.terminals)),
+                **given,
             )
             value, others = found.result.value, (longer.result, perfrs.Estimator().run(usual))
-            rows.append((ticks, found.optimal, 1 - found.bound / value, *(value / r.value for r in others)))
+            rows.append(
+                (ticks, found.optimal, 1 - found.bound / value, *(value / r.value for r in others))
+            )
         ticks, proved, gaps, over_longer, over_usual = zip(*rows, strict=True)
         print(
             f"{name}, {len(rows)} pairs: the first takes {ticks[0]:.2f} ticks, the median "
-            f"{statistics.median(ticks):.2f} and the worst {max(ticks):.2f}. {sum(proved)} are proved "
-            f"best, and all are within {max(gaps):.1%} of their bound. Over the longer search, at "
-            f"most {max(over_longer):.4f}. Over shortest-then-disjoint, {min(over_usual):.3g} to "
-            f"{max(over_usual):.3g}."
+            f"{statistics.median(ticks):.2f} and the worst {max(ticks):.2f}. {sum(proved)} are "
+            f"proved best, and all are within {max(gaps):.1%} of their bound. Over the longer "
+            f"search, at most {max(over_longer):.4f}. Over shortest-then-disjoint, "
+            f"{min(over_usual):.3g} to {max(over_usual):.3g}."
         )
 
 
@@ -96,7 +109,10 @@ def circuits(folder: Path) -> None:
             ends = rng.sample(list(simple), 2)
             for weight in ("km", None):
                 path = nx.bidirectional_dijkstra(simple, *ends, weight)[1]
-                hops = (f" > #0 > {v}" if graph[u][v].get(1) else f" > {v}" for u, v in nx.utils.pairwise(path))
+                hops = (
+                    f" > #0 > {v}" if graph[u][v].get(1) else f" > {v}"
+                    for u, v in nx.utils.pairwise(path)
+                )
                 table.writerow([f"C{number}", f"{path[0]}{''.join(hops)}"])
     scenario, reading = timed(
         lambda: perfrs.Scenario(graph, failure="failure", routes=folder / "circuits.csv", **given)
@@ -137,7 +153,9 @@ def corridors() -> None:
     graph = nx.MultiGraph(continent(20_000))
     graph.add_edges_from(random.Random(6).sample(list(graph.edges()), 1000))
     scenario, ticks = timed(lambda: perfrs.Scenario(graph, "all", failure=1e-4, corridors="50 m"))
-    print(f"{len(scenario.risk_groups):,} corridors among {graph.size():,} links: {ticks:.2f} ticks.")
+    print(
+        f"{len(scenario.risk_groups):,} corridors among {graph.size():,} links: {ticks:.2f} ticks."
+    )
 
 
 def main() -> None:

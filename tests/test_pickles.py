@@ -61,6 +61,10 @@ MAKERS = {
     "load": lambda: EXACT.loads(traffic())[0],
     "sweep over growth": lambda: EXACT.sweep(traffic(), growth=[1, 2]),
     "widening": lambda: perfrs.Upgrade("wider", 1, capacity={(0, 1): 9}),
+    "fixed routes": lambda: ring(terminals=[0, 2], routes=[[0, 1, 2]]),
+    "circuits": lambda: EXACT.circuits(ring(terminals="all", routes={"one": [[0, 1, 2]]})),
+    "protection": lambda: EXACT.routes(ring(terminals=[0, 2])),
+    "hazards and corridors": lambda: perfrs.read_scenario(EXAMPLES / "fibre/fibre.toml"),
     "comparison": lambda: perfrs.compare(perfrs.datasets.antel(0.9), samples=512, rng=1)[0],
     "conditional": lambda: perfrs.Conditional(perfrs.find_sets(perfrs.datasets.antel(), rng=1)),
 }

@@ -16,7 +16,8 @@ from perfrs._model import derivations
 from perfrs._model.network import Network
 from perfrs._model.topology import Graph
 from perfrs.io.network import as_graph, as_network
-from perfrs.scenario import RiskGroup, hazards_on
+from perfrs.io.sources import hazards_on
+from perfrs.scenario import RiskGroup
 
 __all__ = [
     "hazard_groups",
@@ -178,7 +179,7 @@ def hazard_groups(
     InputWarning
         It names the links and nodes that have no coordinates, and so may be hit too.
     """
-    return hazards_on(as_network(network), hazards)[0]
+    return hazards_on(RiskGroup, as_network(network), hazards)[0]
 
 
 def _copy_with(

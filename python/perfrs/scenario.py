@@ -12,8 +12,8 @@ from typing import Any, Literal, Self, SupportsFloat
 import numpy as np
 
 from perfrs._checks.numbers import plain, sequence
-from perfrs._checks.wording import counted, listed_values, notify, shown
-from perfrs._model import circuits, regions, units
+from perfrs._checks.wording import counted, listed_values, shown
+from perfrs._model import circuits, regions
 from perfrs._model.arrays import Arrays, Floats
 from perfrs._model.attributes import Attributes
 from perfrs._model.capacities import KeptColumns, kept_columns, with_rows
@@ -21,7 +21,6 @@ from perfrs._model.chances import chances, choose_one
 from perfrs._model.conventions import Conventions, conventions_of, repair_times
 from perfrs._model.coordinates import Position, find_positions
 from perfrs._model.courses import kept_courses
-from perfrs._model.derivations import notes_of
 from perfrs._model.extension import Extension, extend
 from perfrs._model.groups import (
     Group,
@@ -46,9 +45,8 @@ from perfrs._model.topology import Graph, Link, Topology
 from perfrs._model.unused import review
 from perfrs.errors import InputError
 from perfrs.io.network import as_network
+from perfrs.io.sources import fixed_routes, hazards_on
 
-_CORRIDOR_KM = (1e-3, 20.0)
-"""A larger distance is more likely metres without their unit."""
 _Probabilities = SupportsFloat | str | Mapping[Any, SupportsFloat] | None
 _Times = SupportsFloat | str | Mapping[Any, SupportsFloat | str] | None
 _Circuit = Iterable[Iterable[Hashable]]
@@ -251,7 +249,9 @@ class Scenario(Stored):
         in_column, spare = _column_groups(source, risk_column, group_failure)
         link_times = repair_times(source, given)
         named = _listed_groups(risk_groups) + in_column
-        hitting, missing, areas = ([], {}, {}) if hazards is None else hazards_on(source, hazards)
+        hitting, missing, areas = (
+            ([], {}, {}) if hazards is None else hazards_on(RiskGroup, source, hazards)
+        )
         named, spare = named + hitting, spare | missing
         if corridors is not None:
             shared, parts[0], link_times = _corridors(source, corridors, parts[0], link_times)
@@ -392,50 +392,12 @@ def fixed_words(fixed: FixedRoutes) -> str:
     return f"{len(fixed.circuits):,} circuits on {routes}" if fixed.circuits[1:] else routes
 
 
-def fixed_routes(
-    given: object, topology: Topology, terminals: Sequence[int] | None, gateways: Sequence[int]
-) -> FixedRoutes:
-    if isinstance(given, str | os.PathLike):
-        from perfrs.io.side_tables.circuits import read_circuits
-
-        entries, unit = read_circuits(given)
-        return circuits.portfolio(entries, topology, gateways, unit)
-    if hasattr(given, "items"):
-        return circuits.portfolio(circuits.from_mapping(given, topology), topology, gateways, None)
-    return circuits.between_terminals(given, topology, terminals, gateways)
-
-
-def hazards_on(
-    network: Network, source: object
-) -> tuple[list[RiskGroup], dict[str | None, Record], dict[str, bytes]]:
-    """The groups of those that hit it; and of the others, which a new link could cross, the
-    arguments and the areas."""
-    from perfrs._model.hazards import groups_of
-    from perfrs.io.side_tables.hazards import read_hazards
-
-    groups, spare, areas = [], dict[str | None, Record](), {}
-    for own, footprint in groups_of(network, read_hazards(source)):
-        if own["links"] or own["nodes"]:
-            groups.append(on_the_map(RiskGroup, own, footprint))
-        else:
-            spare[own["name"]] = {key: own[key] for key in ("failure", "repair_time")}
-            areas[own["name"]] = footprint.shape
-    return groups, spare, areas
-
-
 def _corridors(
     network: Network, within: object, chances: tuple[Floats, Floats], hours: Floats
 ) -> tuple[list[RiskGroup], tuple[Floats, Floats], Floats]:
     from perfrs._model.corridors import find
 
-    km = units.amount(plain(within), units.LENGTH, "", "corridors")
-    if not _CORRIDOR_KM[0] <= km <= _CORRIDOR_KM[1]:
-        raise InputError(
-            f"corridors is {km:g} km. Give a distance from 1 m to 20 km, such as '50 m'."
-        )
-    found = find(network, km, chances, hours)
-    if found.groups and "km_per_yearly_cut" not in notes_of(network.attributes).get("failure", {}):
-        notify("Corridors take all of a link's failures to be cuts, spread evenly along it.")
+    found = find(network, within, chances, hours)
     return [on_the_map(RiskGroup, *each) for each in found.groups], found.chances, found.hours
 
 

@@ -20,7 +20,8 @@ from perfrs._model.records import repeats_in
 from perfrs._model.routes import Route, checked_routes
 from perfrs._model.topology import Topology
 from perfrs.errors import InputError
-from perfrs.scenario import Scenario, fixed_routes, lengths_in, require_scenario
+from perfrs.io.sources import fixed_routes
+from perfrs.scenario import Scenario, lengths_in, require_scenario
 
 _Ends = tuple[int, int]
 _Amount = SupportsFloat | str
@@ -294,7 +295,8 @@ def _with_demands(
             f"There are two circuits for the demand {name(circuits[at])}. Keep one, or give them "
             "volumes of their own and no other demands."
         )
-    if idle := [c for c in circuits if c[:2] not in demands]:
+    used = {frozenset(c[:2]) for c in circuits if c[:2] in demands}
+    if idle := [c for c in circuits if frozenset(c[:2]) not in used]:
         notify(
             f"The routes for {listed(list(map(name, idle[:5])), len(idle))} were not used, since "
             "there is no such demand. Demands go one way."

@@ -115,6 +115,11 @@ def feature(kind, coordinates, **properties):
     return {"type": "Feature", "geometry": geometry, "properties": properties}
 
 
+def placemark(kind, places, data):
+    text = " ".join(f"{x},{y}" for x, y in places)
+    return f"<Placemark>{data}<{kind}><coordinates>{text}</coordinates></{kind}></Placemark>\n"
+
+
 def collection(features):
     document = {"features": features, "type": "FeatureCollection"}
     return json.dumps(document, indent=1, ensure_ascii=False)
@@ -182,6 +187,15 @@ TEXTS |= {
         [feature("Point", PLACES[city], name=city) for city in CITIES]
         + [feature("LineString", [PLACES[u], PLACES[v]], failure=q) for u, v, q in LINKS]
     ),
+    "net.kml": "<kml><Document>\n"
+    + "".join(placemark("Point", [PLACES[city]], f"<name>{city}</name>") for city in CITIES)
+    + "".join(
+        placemark(
+            "LineString", [PLACES[u], PLACES[v]], f'<SimpleData name="failure">{q}</SimpleData>'
+        )
+        for u, v, q in LINKS
+    )
+    + "</Document></kml>\n",
     "gnpy.json": gnpy(
         [[a, f"{a}{b}:{q}", b] for u, v, q in LINKS for a, b in ((u, v), (v, u))]
         + [["trx", "Bern", "trx"]]

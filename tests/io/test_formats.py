@@ -271,7 +271,7 @@ MIXED = '<edge source="a" target="b"/><edge source="a" target="b" directed="true
         ("a.txt", "New York Boston\n", "other than numbers"),
         ("a.txt", "0 1 1\n1 0 1\n1 1 0\n", "adjacency matrix"),
         ("a.txt", "a b {'q': open('x')}\n", "plain values"),
-        ("a.xml", '<?xml version="1.0"?><kml/>', "not GraphML, GEXF or SNDlib"),
+        ("a.xml", '<?xml version="1.0"?><gpx/>', "not GraphML, GEXF, KML or SNDlib"),
         ("a.xls", b"\xd0\xcf\x11\xe0", "Save it as xlsx"),
         ("a.gz", gzip.compress(b"a b\n" * 99, mtime=0)[:-9], "damaged"),
     ],

@@ -119,9 +119,7 @@ def archive(name):
             "unbroken",
         ),
         (ofds([]), "OFDS network has no 'spans'"),
-        (archive("doc.kml"), "KML or KMZ.*ogr2ogr"),
         (archive("roads.shp"), "shapefile"),
-        ('<?xml version="1.0"?>\n<kml xmlns="x"></kml>', "KML"),
         (
             "[TITLE]\r\nx\r\n[JUNCTIONS]\r\n;ID Elev\r\nJ1 5\r\n[PIPES]\r\nP1 J1 J2 3 4\r\n",
             "EPANET",
@@ -130,7 +128,7 @@ def archive(name):
         ("seed: 1\nnetwork:\n  links:\n    - {source: a, target: b}\n", "NetGraph"),
         ('<plan version="2"><site name="a"/></plan>', "it is XML, but"),
     ],
-    ids=range(15),
+    ids=range(13),
 )
 def test_what_cannot_be_read_is_named(write, content, message):
     with pytest.raises(InputError, match=message):

@@ -11,16 +11,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from perfrs._checks.numbers import plain
 from perfrs._checks.wording import counted, listed, notify
-from perfrs._model import shapes
+from perfrs._model import shapes, units
 from perfrs._model.arrays import Floats
-from perfrs._model.derivations import great_circle
+from perfrs._model.derivations import great_circle, notes_of
 from perfrs._model.groups import Footprint
 from perfrs._model.network import Network
 from perfrs._model.records import Record
 from perfrs._model.shapes import KM_PER_DEGREE, STEP_KM, Numbers, Shapes, shapely
 from perfrs._model.topology import Topology
+from perfrs.errors import InputError
 
+_WITHIN_KM = (1e-3, 20.0)
+"""A larger distance is more likely metres without their unit."""
 _SHORTEST = 3
 """A stretch of fewer times the distance is only a meeting or a crossing."""
 _QUARTERS = np.linspace(0, 1, 5)
@@ -152,14 +156,31 @@ def _stretches(track: _Track, within: float) -> dict[tuple[int, ...], _Stretch]:
 
 
 def find(
-    network: Network, within: float, chances: tuple[Floats, Floats], hours: Floats
+    network: Network, distance: object, chances: tuple[Floats, Floats], hours: Floats
 ) -> Corridors:
-    """`within` is in km. The links have these `chances` of being down and up, and repair times."""
+    """The links have these `chances` of being down and up, and these repair times."""
+    within = units.amount(plain(distance), units.LENGTH, "", "corridors")
+    if not _WITHIN_KM[0] <= within <= _WITHIN_KM[1]:
+        raise InputError(
+            f"corridors is {within:g} km. Give a distance from 1 m to 20 km, such as '50 m'."
+        )
     (down, up), (_, lines, has_course) = chances, shapes.placed(network, "Corridors")
     _mention_guesses(network, shapely.is_missing(lines), has_course)
-    lines = np.where((down > 0) & (up > 0) & (shapely.length(lines) > 0), lines, None)  # type: ignore[call-overload]
+    lines[~((down > 0) & (up > 0) & (shapely.length(lines) > 0))] = None
     if shapely.is_missing(lines).all():
+        notify("Corridors take over some of the links' failures, and these links have none.")
         return Corridors([], chances, hours)
+    found = _moved(network, lines, within, chances, hours)
+    if found.groups and "km_per_yearly_cut" not in notes_of(network.attributes).get("failure", {}):
+        notify("Corridors take all of a link's failures to be cuts, spread evenly along it.")
+    return found
+
+
+def _moved(
+    network: Network, lines: Shapes, within: float, chances: tuple[Floats, Floats], hours: Floats
+) -> Corridors:
+    """A group fails at the lowest rate per km of its links, and is repaired as the quickest is."""
+    down, up = chances
     track, times = (
         _Track(lines),
         np.where(np.isnan(hours), np.nanmin(np.append(hours, np.inf)), hours),

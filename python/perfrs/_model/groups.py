@@ -105,7 +105,11 @@ def as_group(kind: type[G], item: object) -> G:
 
 
 def on_the_map(kind: type[G], arguments: Mapping[str, Any], footprint: Footprint) -> G:
-    return _changed(kind(**arguments), _footprint=footprint)
+    """Its links and nodes are the network's own, and there may be thousands, so one is checked."""
+    links, nodes = (tuple(arguments.get(key, ())) for key in ("links", "nodes"))
+    group = kind(**{**arguments, "links": [*links[:1]], "nodes": nodes[:1]})
+    vars(group).update(links=links, nodes=nodes, _footprint=footprint)
+    return group
 
 
 def footprint_of(group: Group) -> Footprint | None:

@@ -6,6 +6,7 @@ Link ``l`` is two *arcs*: ``2 * l`` from its first node to its second, and ``2 *
 from collections.abc import Collection, Sequence
 from contextlib import nullcontext, suppress
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 from perfrs._checks.numbers import sequence
 from perfrs._checks.wording import errors_prefixed, listed, shown
@@ -13,6 +14,10 @@ from perfrs._model.topology import Topology
 from perfrs.errors import InputError
 
 _SEPARATORS = ("<->", "->", "→", ">", ";", "|", ",", "--", " - ", "–", "/", "-", " ")
+_Hop = tuple[int | None, int, bool]
+"""The arc that a step takes, if any; the node that it ends at; and whether it named a link."""
+_KNOWN_HOPS: WeakKeyDictionary[Topology, dict[object, _Hop]] = WeakKeyDictionary()
+"""The routes of many circuits take the same hops again and again."""
 
 
 class Route(NamedTuple):
@@ -20,7 +25,7 @@ class Route(NamedTuple):
     arcs: tuple[int, ...]
 
     def nodes(self, topology: Topology) -> list[int]:
-        return [self.start, *(int(topology.ends[1 - arc % 2][arc // 2]) for arc in self.arcs)]
+        return [self.start, *(topology.end_pairs[arc // 2][1 - arc % 2] for arc in self.arcs)]
 
     def reversed(self, topology: Topology) -> "Route":
         return Route(self.nodes(topology)[-1], tuple(arc ^ 1 for arc in self.arcs[::-1]))
@@ -61,7 +66,8 @@ def _refuse_one_route(steps: Sequence[object], topology: Topology) -> None:
 def is_step(name: object, topology: Topology) -> bool:
     if not isinstance(name, str | int):
         return False
-    return topology.has_link_id(name) or topology.has_node(str(name))
+    is_key = name in topology.index_of_key
+    return is_key or topology.has_link_id(name) or topology.has_node(str(name))
 
 
 def _steps(text: str, topology: Topology) -> list[object]:
@@ -96,7 +102,7 @@ def _route(
     if isinstance(steps[0], tuple) or topology.has_link_id(steps[0]):
         with suppress(InputError) if readings else nullcontext():
             link = topology.link_index(steps[0])
-            own = [int(side[link]) for side in topology.ends]
+            own = topology.end_pairs[link]
             likely = own if end is None else [node for node in own if node in ends] or own[:1]
             readings += [(node, steps, False) for node in likely]
     for start, rest, has_nodes in readings:
@@ -112,25 +118,34 @@ def _route(
 def _walk(start: int, steps: Sequence[object], topology: Topology, has_nodes: bool) -> Route:
     """A link may stand between two nodes, to say which of several is meant."""
     here, arcs, seen, came_by_link = start, [], {start}, False
+    known = _KNOWN_HOPS.setdefault(topology, {})
     for step in steps:
-        node = topology.find_node(step) if has_nodes else None
-        if node == here and came_by_link:
-            came_by_link = False
+        key = here, has_nodes, came_by_link, repr(step)
+        if key not in known:
+            known[key] = _hop(here, step, topology, has_nodes, came_by_link)
+        arc, here, came_by_link = known[key]
+        if arc is None:
             continue
-        link = _link_to(here, node, step, topology)
-        tail, head = (int(side[link]) for side in topology.ends)
-        if here != tail and (here != head or topology.directed):
-            raise InputError(
-                f"there is a gap: link {topology.describe_link(link)} does not leave "
-                f"{topology.describe_node(here)}."
-            )
-        arcs.append(2 * link + (here != tail))
-        here = head if here == tail else tail
-        came_by_link = here != node
         if here in seen:
             raise InputError(f"it comes to {topology.describe_node(here)} twice. Give a path.")
+        arcs.append(arc)
         seen.add(here)
     return Route(start, tuple(arcs))
+
+
+def _hop(here: int, step: object, topology: Topology, has_nodes: bool, came_by_link: bool) -> _Hop:
+    node = topology.find_node(step) if has_nodes else None
+    if node == here and came_by_link:
+        return None, here, False
+    link = _link_to(here, node, step, topology)
+    tail, head = topology.end_pairs[link]
+    if here != tail and (here != head or topology.directed):
+        raise InputError(
+            f"there is a gap: link {topology.describe_link(link)} does not leave "
+            f"{topology.describe_node(here)}."
+        )
+    there = head if here == tail else tail
+    return 2 * link + (here != tail), there, there != node
 
 
 def _link_to(here: int, node: int | None, step: object, topology: Topology) -> int:
@@ -150,7 +165,7 @@ def _link_to(here: int, node: int | None, step: object, topology: Topology) -> i
         )
     with suppress(InputError):
         link = topology.link_index(step)
-        if here in (side[link] for side in topology.ends):
+        if here in topology.end_pairs[link]:
             return link
     raise InputError(f"there is a gap: no link leads {hop}.")
 

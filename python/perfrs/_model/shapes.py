@@ -121,15 +121,21 @@ def _reached(starts: Floats, bearings: Floats, km: Floats | float) -> Floats:
     return np.asarray(np.degrees(np.column_stack([lon + turned, raised])))
 
 
-def circle(centre: Floats, km: float) -> Any:
+def circles(centres: Floats, km: Floats) -> Shapes:
     bearings = np.append(np.linspace(0, 2 * np.pi, _CORNERS, endpoint=False), 0)
-    return polygon([_reached(centre[None], bearings, km / np.cos(np.pi / _CORNERS))])
+    starts, reach = (np.repeat(each, len(bearings), axis=0) for each in (centres, km))
+    corners = _reached(starts, np.tile(bearings, len(km)), reach / np.cos(np.pi / _CORNERS))
+    rings = corners.reshape(len(km), len(bearings), 2)
+    found = np.asarray(shapely.polygons(rings))
+    for at in np.flatnonzero(np.ptp(rings[:, :, 0], axis=1) > 180):
+        found[at] = polygon([rings[at]])
+    return found
 
 
 def turns_in(ring: Floats) -> Floats:
     """By edge, how it crosses the date line. One from -180 to 180 is meant to go all round."""
-    steps = np.diff(ring[:, 0])
-    return np.where(np.abs(steps) == 360, 0, np.rint(steps / 360))
+    steps = ring[1:, 0] - ring[:-1, 0]
+    return np.asarray(np.rint(steps / 360) * (np.abs(steps) != 360))
 
 
 def polygon(rings: Sequence[Floats]) -> Any:
@@ -145,8 +151,8 @@ def polygon(rings: Sequence[Floats]) -> Any:
             middle = (opened[0][:, 0].min() + opened[0][:, 0].max()) / 2
             ring = ring - (360 * np.rint((ring[0, 0] - middle) / 360), 0)
         opened.append(ring)
-    area = shapely.Polygon(opened[0], opened[1:])
-    return area if area.is_valid else shapely.make_valid(area)
+    area = shapely.Polygon(opened[0], opened[1:]) if opened[1:] else shapely.polygons(opened[0])
+    return area if shapely.is_valid(area) else shapely.make_valid(area)
 
 
 def joined(areas: Sequence[Any]) -> Any:

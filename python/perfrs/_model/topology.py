@@ -64,6 +64,11 @@ class Topology:
         return tails, heads
 
     @cached_property
+    def end_pairs(self) -> list[list[int]]:
+        """The same by link, for code that takes one at a time."""
+        return list(np.column_stack(self.ends).tolist())
+
+    @cached_property
     def _nodes_by_alias(self) -> list[dict[str, list[int]]]:
         return [_grouped(texts) for texts in self.aliases]
 

@@ -1,14 +1,15 @@
-"""The section on one circuit's fixed routes: the only one, or the worst of many."""
+"""The section on one circuit's fixed routes: the only one, the worst of many, or the largest."""
 
 from typing import Any
 
 from perfrs._display.labels import Labels
+from perfrs._model.measures import FixedRoutes
 from perfrs._report.blocks import PageTable, Section
 from perfrs._report.network_map import NetworkMap
 from perfrs._report.services import name_of
 from perfrs.analysis import protection
 from perfrs.analysis.portfolio.results import ServiceResults, worst_first
-from perfrs.analysis.variants import between
+from perfrs.analysis.variants import between, with_arrays
 from perfrs.scenario import Scenario, arrays_of
 
 _MOST_SHARED = 12
@@ -18,9 +19,13 @@ def routes_section(
     scenario: Scenario, served: ServiceResults[Any] | None, labels: Labels, drawn: NetworkMap
 ) -> list[Section]:
     """It also draws those routes. Empty if there are none."""
+    section, traffic = Section("routes", "Routes"), arrays_of(scenario).traffic
+    if traffic and traffic.circuits:
+        largest = max(traffic.circuits, key=lambda circuit: circuit.volume)
+        scenario = with_arrays(scenario, measure=FixedRoutes((largest,), ("",)))
+        section.title = "Routes of the largest circuit"
     if (fixed := arrays_of(scenario).fixed) is None:
         return []
-    section = Section("routes", "Routes")
     if served:
         worst = worst_first(scenario, served)[0]
         section.title = f"Routes of the worst circuit, {name_of(scenario, worst, labels)}"

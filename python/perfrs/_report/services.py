@@ -87,6 +87,8 @@ def _parts_of(served: ServiceResults[Any], key: Hashable) -> list[tuple[Kind, Ha
 def _table(found: Analyses, served: ServiceResults[Any]) -> Table[Any]:
     scenario, weights = served.scenario, served.weights or {}
 
+    labels = Labels(topology_of(scenario))
+
     def downtime(heading: str, of: ServiceResults[Any]) -> Column[Any]:
         return Column(
             heading,
@@ -96,7 +98,7 @@ def _table(found: Analyses, served: ServiceResults[Any]) -> Table[Any]:
 
     weight = "Customers" if found.customers else "Demand"
     columns: list[Column[Any]] = [
-        Column(served.kind.capitalize(), lambda key: name_of(scenario, key), "left"),
+        Column(served.kind.capitalize(), lambda key: name_of(scenario, key, labels), "left"),
         Column(
             weight,
             lambda key: worth.amount(weights[key], digits.NEAREST),

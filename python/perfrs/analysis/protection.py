@@ -89,8 +89,8 @@ class Protection(Stored, Answer):
 
     def _outline(self) -> str:
         return (
-            f"<Protection: {counted(len(self.routes), 'route')} that share "
-            f"{counted(len(self.shared), 'component')}, value {summary.value(self.result)}, "
+            f"<Protection: {counted(len(self.routes), 'route')}, "
+            f"{counted(len(self.shared), 'shared component')}, value {summary.value(self.result)}, "
             f"{standing(self)}>"
         )
 
@@ -258,7 +258,7 @@ def _route(
     here = start = starts[max(beyond, 0)]
     arcs = []
     for link in links[beyond >= 0 :]:
-        tail, head = (int(side[link]) for side in topology.ends)
+        tail, head = topology.end_pairs[link]
         arcs.append(2 * link + (here != tail))
         here = head if here == tail else tail
     return start, tuple(arcs)

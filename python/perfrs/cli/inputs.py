@@ -113,7 +113,8 @@ def load_inputs(flags: Flags, lengths_are_used: bool = False) -> Inputs:
         if len(routes) > 1:
             raise click.UsageError("give only one of --route and --circuits.")
         changes["routes"] = flags["circuits"] or list(flags["route"])
-        changes.setdefault("terminals", "all")
+        if flags["circuits"] or "terminals" not in inherited:
+            changes.setdefault("terminals", "all")
     network, derived = derive.derive(network, flags)
     for prefix in ("", "node_"):
         if flags.get(f"{prefix}mttr") is not None:

@@ -100,6 +100,11 @@ def _over_failure(flags: Flags) -> tuple[Scenario, Record]:
             "give the points with one of --failure and --reliability, such as --failure "
             "1e-4,1e-3,1e-2. Any other way to say how links fail is for --growth."
         )
+    if flags["corridors"]:
+        raise click.UsageError(
+            "--corridors takes its probabilities from the links', which a sweep replaces. Put the "
+            "corridors and the links' own failures in a scenario file."
+        )
     return load_unweighted(flags, failure=0.5), points
 
 

@@ -14,6 +14,7 @@ from perfrs.io.formats import geojson
 from perfrs.io.syntax.xml_walk import Element, walk
 
 _NUMBER = re.compile(r"-?(?:0|[1-9][0-9]{0,17})(\.[0-9]++)?([eE][-+]?[0-9]{1,3})?")
+_NOT_IN_SERVICE = re.compile("(?i)planned|proposed|future|construction|retired|abandoned|decommiss")
 _CARRIERS = ("MultiGeometry", "outerBoundaryIs", "innerBoundaryIs")
 """They hand on the shapes that are inside them."""
 
@@ -21,7 +22,14 @@ _CARRIERS = ("MultiGeometry", "outerBoundaryIs", "innerBoundaryIs")
 def read(text: str, options: Options, tables: Tables) -> None:
     limits.check_ahead(text, r"<(?:\w++:)?LineString", limits.LINKS, "links")
     limits.check_ahead(text, r"<(?:\w++:)?Point", limits.NODES, "nodes")
-    geojson.fill(as_geojson(text, tables), options, tables)
+    document = as_geojson(text, tables)
+    folders = {str(each["properties"].get("folder", "")) for each in document["features"]}
+    if idle := sorted(filter(_NOT_IN_SERVICE.search, folders)):
+        tables.notices.append(
+            f"what is in the folder {listed_values(idle)} was taken to be in service. If it is not, "
+            "remove it, or give its lines a status."
+        )
+    geojson.fill(document, options, tables)
     tables.format = "kml"
 
 

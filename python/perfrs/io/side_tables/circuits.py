@@ -41,7 +41,9 @@ def read_circuits(path: object) -> tuple[list[Listed], str | None]:
         names, key = columns.names, columns.names.index(columns.name or columns.of_routes[0])
         header = headers.Header(names, key, key, was_read=True)
         rows, idle = file.rows(section, start + 1, header, columns.is_entry, "circuit", columns.own)
-        figures = [name for name in names if role_of(name) in ("km", "failure", "reliability", "cost")]
+        figures = [
+            name for name in names if role_of(name) in ("km", "failure", "reliability", "cost")
+        ]
         column = volume_column(file, rows.records.without([*columns.own, *figures]), header)
         file.mention_unused(rows.records, [*columns.own, column or ""], {"status": STATUS_REMEDY})
         volumes, unit = [1.0] * len(idle), None

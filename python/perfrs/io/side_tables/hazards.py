@@ -58,7 +58,8 @@ def _hazards(document: Record) -> list[Hazard]:
     features = [document] if is_one else as_list(document.get("features"), "'features'")
     if not features:
         raise InputError("it has no features, so no hazards.")
-    found, uses, crossing = [], Counter[str](), list[str]()
+    found, uses, crossing = list[Hazard](), Counter[str](), list[str]()
+    centres: list[tuple[int, Floats, float]] = []
     for number, item in enumerate(features, start=1):
         feature = as_object(item, f"feature {number}")
         given = as_object(feature.get("properties"), f"the properties of feature {number}")
@@ -78,8 +79,9 @@ def _hazards(document: Record) -> list[Hazard]:
                     "a hazard needs a repair_time, and either per_year or return_period. It has "
                     f"{listed_values(list(given)) or 'no properties'}."
                 )
-            area, crosses = _area(as_object(feature.get("geometry"), "its geometry"), own)
-            found.append(Hazard(name, _rate(own), hours(own["repair_time"], "repair_time"), area))
+            areas, around, crosses = _parts(as_object(feature.get("geometry"), "its geometry"), own)
+            found.append(Hazard(name, _rate(own), hours(own["repair_time"], "repair_time"), areas))
+        centres += [(number - 1, *each) for each in around]
         crossing += [name] * crosses
     if crossing:
         notify(
@@ -87,7 +89,13 @@ def _hazards(document: Record) -> list[Hazard]:
             f"{shown(crossing[0])}, went the short way, over the date line. If the long way is "
             "meant, add a corner on it."
         )
-    return found
+    if centres:
+        owners, places, radii = zip(*centres, strict=True)
+        for at, circle in zip(
+            owners, shapes.circles(np.array(places), np.array(radii)), strict=True
+        ):
+            found[at].area.append(circle)
+    return [hazard._replace(area=shapes.joined(hazard.area)) for hazard in found]
 
 
 def _rate(own: Record) -> float:
@@ -99,13 +107,13 @@ def _rate(own: Record) -> float:
     return rate
 
 
-def _area(geometry: Record, own: Record) -> tuple[Any, bool]:
-    """Also says whether it was taken to cross the date line."""
-    areas, crosses, parts = [], False, geojson.single_shapes(geometry, "it")
+def _parts(geometry: Record, own: Record) -> tuple[list[Any], list[tuple[Floats, float]], bool]:
+    """Its polygons, its circles' centres and radii, and whether a polygon crosses the date line."""
+    areas, circles, crosses, parts = [], [], False, geojson.single_shapes(geometry, "it")
     for kind, coordinates in parts:
         if kind == "Polygon" and (listed := as_list(_listed(coordinates), "its coordinates")):
             rings = [_places(ring, 3) for ring in listed]
-            rings = [np.vstack([ring, ring[:1]]) for ring in rings]
+            rings = [np.concatenate([ring, ring[:1]]) for ring in rings]
             crosses |= any(shapes.turns_in(ring).any() for ring in rings)
             areas.append(shapes.polygon(rings))
         elif kind == "Point" and "radius_km" in own:
@@ -114,15 +122,19 @@ def _area(geometry: Record, own: Record) -> tuple[Any, bool]:
                 raise InputError(
                     f"its radius_km is {km:g}. Give one above 0, up to {_WIDEST_KM:,}."
                 )
-            areas.append(shapes.circle(_places([coordinates], 1)[0], km))
+            circles.append((_places([coordinates], 1)[0], km))
     kinds = {kind for kind, _ in parts}
     # Google Earth puts a point beside a polygon, to hold its label.
-    if not areas or not kinds <= {"Point", "Polygon"} or ("radius_km" in own) > ("Point" in kinds):
+    if (
+        not (areas or circles)
+        or not kinds <= {"Point", "Polygon"}
+        or ("radius_km" in own) > ("Point" in kinds)
+    ):
         raise InputError(
             f"it is {listed_values(sorted(map(str, kinds))) or 'without a geometry'}. A hazard "
             "is a polygon, or a point with radius_km."
         )
-    return shapes.joined(areas), crosses
+    return areas, circles, crosses
 
 
 def _listed(value: object) -> object:
