@@ -274,6 +274,7 @@ def test_what_needs_rerouting_is_refused_and_a_new_link_is_named():
         'Circuit ID,Path,Role\nK,"a,New y,b",protection\n,"a,x-1,b",working\n',
         "Service;Working route;Protection route\nK;a - x-1 - b;a -> New y -> b\n",
         "name,from,to,via,status\nK,a,b,x-1,active\nK,a,b,New y,active\nL,a,b,x-1,ceased\n",
+        "name,route,status\nL,a > x-1 > b,ceased\n,a > New y > b,\nK,a/x-1/b,live\n,a/New y/b,\n",
         "circuit,hop 1,hop 2,hop 3,hop 4\nK,a,x-1,b,\nK,a,New y,b,\n",
         "circuit,route,protected\nK,a;x-1;b,yes\nK,a;New y;b,yes\n",
     ],
@@ -290,6 +291,11 @@ def test_rows_without_names_go_by_their_ends_and_weigh_by_their_volumes(write):
     results = Estimator().circuits(square(terminals="all", routes=write("circuits.csv", table)))
     assert list(results) == [("a", "b"), ("b", "c")]
     assert results.mean.value == close(0.75 * 0.19**2 + 0.25 * 0.1)
+
+
+def test_a_bandwidth_that_is_no_number_is_not_ignored_in_silence(write):
+    with pytest.warns(InputWarning, match="counts the same, since 'Bandwidth'"):
+        square(routes=write("circuits.csv", "circuit,route,Bandwidth\nK,a > x-1 > b,STM-4\n"))
 
 
 def test_a_gap_in_a_table_is_named_with_its_line(write):

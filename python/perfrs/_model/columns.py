@@ -152,6 +152,10 @@ def bearing_of(name: str, records: Records, among: Collection[Bearing]) -> Beari
     return bearing if bearing in ("groups", "cost") or has_amounts(values) else None
 
 
+def is_named_like(bearing: Bearing, name: str) -> bool:
+    return re.search(_BEARINGS[bearing], " ".join(units.words_of(name))) is not None
+
+
 def has_amounts(values: Values) -> bool:
     return any(
         units.split(value.rstrip("%").replace(",", ""))

@@ -66,7 +66,7 @@ impl Group {
 
 /// One thread's buffers. Their rows are kept as `Lanes`, so that each fills one cache line.
 pub struct Sweeper {
-    width: Width,
+    pub width: Width,
     /// By node: first its distance, and later whatever is swept.
     rows: Vec<Lanes>,
     /// By arc, the part of its tail's traffic that takes it.

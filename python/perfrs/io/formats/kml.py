@@ -26,8 +26,8 @@ def read(text: str, options: Options, tables: Tables) -> None:
     folders = {str(each["properties"].get("folder", "")) for each in document["features"]}
     if idle := sorted(filter(_NOT_IN_SERVICE.search, folders)):
         tables.notices.append(
-            f"what is in the folder {listed_values(idle)} was taken to be in service. If it is not, "
-            "remove it, or give its lines a status."
+            f"what is in the folder {listed_values(idle)} was taken to be in service. If it is "
+            "not, remove it, or give its lines a status."
         )
     geojson.fill(document, options, tables)
     tables.format = "kml"

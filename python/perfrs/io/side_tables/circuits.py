@@ -53,11 +53,14 @@ def read_circuits(path: object) -> tuple[list[Listed], str | None]:
 
         by_name: dict[Hashable, list[tuple[int, Record]]] = {}
         name: Hashable = None
+        is_idle = False
         for index, record in enumerate(rows.records):
             name = record.get(columns.name, name) if columns.name else index
             if name is None:
                 raise InputError(f"line {rows.describe(index)} has no {shown(columns.name)}.")
-            if not idle[index]:
+            # A row without a name goes with the one above, in service or not.
+            is_idle = idle[index] or (is_idle and bool(columns.name) and columns.name not in record)
+            if not is_idle:
                 by_name.setdefault(name, []).append((index, record))
         found = []
         for name, own in by_name.items():

@@ -10,7 +10,15 @@ from perfrs._checks.wording import counted, listed_values, shown
 from perfrs._model import units
 from perfrs._model.attributes import Attributes
 from perfrs._model.capacities import KINDS, Amounts, amounts_of
-from perfrs._model.columns import Bearing, bearing_of, has_amounts, normalized, role_of, unit_column
+from perfrs._model.columns import (
+    Bearing,
+    bearing_of,
+    has_amounts,
+    is_named_like,
+    normalized,
+    role_of,
+    unit_column,
+)
 from perfrs._model.quantities import in_one_unit
 from perfrs._model.records import Records, repeats_in
 from perfrs._model.unused import STATUS_REMEDY
@@ -150,10 +158,8 @@ def volume_column(file: SideFile, records: Records, header: headers.Header) -> s
     if choices and choices[0] not in named:
         guess = f"{shown(choices[0])} was taken for the volumes"
         file.tables.report(guess, "Call it volume to confirm.")
-    elif numeric and not choices:
-        guess = (
-            f"every row counts the same, since {listed_values(numeric)} seems to hold no volumes"
-        )
+    elif not choices and (idle := numeric or [n for n in names if is_named_like("volume", n)]):
+        guess = f"every row counts the same, since {listed_values(idle)} seems to hold no volumes"
         file.tables.report(guess, "Add a column volume.")
     return choices[0] if choices else None
 
