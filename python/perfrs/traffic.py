@@ -115,26 +115,7 @@ class Traffic(Scenario):
         is_gravity = (
             isinstance(demands, str) and demands == "gravity" and not os.path.exists(demands)
         )
-        fixed = arrays.fixed if routes is None else None
-        if isinstance(routes, str | os.PathLike):
-            fixed = fixed_routes(routes, topology, None, arrays.gateways)
-        circuits = _both_ways(fixed, topology) if fixed else []
-        if demands is None and fixed and fixed.unit is not None:
-            own = Amounts(np.array([circuit.volume for circuit in circuits]), fixed.unit)
-            ends, volumes = [c[:2] for c in circuits], capacities.in_unit_of(sizes, own)
-            _above_zero(ends, volumes.numbers)
-            by_ends, each = {}, zip(circuits, volumes.numbers.tolist(), strict=True)
-            circuits = [circuit._replace(volume=volume) for circuit, volume in each if volume]
-        else:
-            if is_gravity:
-                ends, volumes = _gravity(arrays, sizes)
-            else:
-                ends, volumes = _listed_demands(demands, topology, arrays)
-                volumes = capacities.in_unit_of(sizes, volumes)
-            by_ends = _above_zero(ends, volumes.numbers)
-            circuits = _with_demands(
-                circuits or _circuits(routes, topology, arrays), by_ends, topology
-            )
+        by_ends, circuits, unit = _carried(demands, is_gravity, routes, sizes, topology, arrays)
         starts, targets = np.array(list(by_ends), dtype=np.uint32).reshape(-1, 2).T
         measure = ShareLost(
             starts=starts.copy(),
@@ -143,7 +124,7 @@ class Traffic(Scenario):
             circuits=tuple(circuits),
             capacities=sizes.numbers,
             routing=routing,
-            unit=volumes.unit,
+            unit=unit,
             new_capacity=source,
             is_gravity=is_gravity,
         )
@@ -195,6 +176,29 @@ class Traffic(Scenario):
             f"thresholds=[{listed_values(self.thresholds)}]",
         ]
         return f"<Traffic: {', '.join(parts)}>"
+
+
+def _carried(
+    demands: Any, is_gravity: bool, routes: Any, sizes: Amounts, topology: Topology, arrays: Arrays
+) -> tuple[dict[_Ends, float], list[Circuit], str]:
+    """The demands that are rerouted, those on fixed routes, and their unit."""
+    fixed = arrays.fixed if routes is None else None
+    if isinstance(routes, str | os.PathLike):
+        fixed = fixed_routes(routes, topology, None, arrays.gateways)
+    circuits = _both_ways(fixed, topology) if fixed else _circuits(routes, topology, arrays)
+    if demands is None and fixed and fixed.unit is not None:
+        own = Amounts(np.array([circuit.volume for circuit in circuits]), fixed.unit)
+        volumes = capacities.in_unit_of(sizes, own)
+        _above_zero([circuit[:2] for circuit in circuits], volumes.numbers)
+        each = zip(circuits, volumes.numbers.tolist(), strict=True)
+        return {}, [c._replace(volume=volume) for c, volume in each if volume], volumes.unit
+    if is_gravity:
+        ends, volumes = _gravity(arrays, sizes)
+    else:
+        ends, volumes = _listed_demands(demands, topology, arrays)
+        volumes = capacities.in_unit_of(sizes, volumes)
+    by_ends = _above_zero(ends, volumes.numbers)
+    return by_ends, _with_demands(circuits, by_ends, topology), volumes.unit
 
 
 def _ends(key: object, topology: Topology, arrays: Arrays, known: dict[object, int]) -> _Ends:

@@ -320,3 +320,26 @@ def test_a_chance_too_small_for_a_float_is_not_given_as_zero():
     result = Estimator().circuits(scenario)["K"]
     assert not result.exact
     assert 0 < result.bounds.high < math.exp(-600)
+
+
+def test_ids_that_are_also_nodes_are_read_as_one_or_the_other():
+    graph = nx.MultiGraph()
+    for number, ends in {0: (0, 1), 5: (0, 1), 3: (1, 3), 4: (0, 3), 1: (0, 2), 2: (2, 3)}.items():
+        graph.add_edge(*ends, id=number, q=10.0 ** -(number + 1))
+    for route, links in [([4], [4]), ([5, 3], [5, 3]), ([0, 5, 3], [5, 3]), ([1, 2], [1, 2])]:
+        down = 1 - math.prod(1 - 10.0 ** -(number + 1) for number in links)
+        found = Estimator().run(Scenario(graph, [0, 3], failure="q", routes=[route]))
+        assert found.value == close(down, rel=1e-9)
+
+
+def test_rows_without_names_may_not_differ_in_volume(write):
+    with pytest.raises(InputError, match=r"line 3.*another volume"):
+        square(routes=write("circuits.csv", "route,Gbps\na > x-1 > b,3\na > New y > b,5\n"))
+
+
+def test_a_route_that_could_be_nodes_or_parallel_links_gets_a_notice():
+    links = [(0, 1, {"id": 0}), (0, 1, {"id": 5}), (1, 3, {"id": 3}), (0, 3, {"id": 4})]
+    with pytest.warns(InputWarning, match="read as nodes"):
+        assert Scenario(nx.MultiGraph(links), [0, 3], failure=0.1, routes=[[0, 3]]).routes == (
+            (0, 3),
+        )

@@ -69,7 +69,12 @@ def portfolio(
                 if first := found.get(name):
                     starts = gateways if first.start == GATEWAYS else [first.start]
                     circuit = _circuit(routes, topology, starts, first.end, gateways)
-                    circuit, volume = first._replace(routes=first.routes + circuit.routes), first[2]
+                    circuit = first._replace(routes=first.routes + circuit.routes)
+                    if volume != first.volume:
+                        raise InputError(
+                            "an earlier row has the same ends and another volume. Name the "
+                            "circuits, in a column circuit."
+                        )
         found[name] = circuit._replace(volume=volume)
     if not found:
         raise InputError("There are no circuits in routes. Give at least one, or leave it out.")

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 from perfrs._checks.numbers import sequence
-from perfrs._checks.wording import errors_prefixed, listed, shown
+from perfrs._checks.wording import errors_prefixed, listed, notify, shown
 from perfrs._model.topology import Topology
 from perfrs.errors import InputError
 
@@ -93,7 +93,7 @@ def _steps(text: str, topology: Topology) -> list[object]:
 def _route(
     steps: Sequence[object], topology: Topology, starts: Collection[int], end: int | None
 ) -> Route:
-    """The same names may be nodes or links, so it is read as nodes first, and then as links."""
+    """The same names may be nodes or links, so it is read as nodes, else links, else both."""
     if not steps:
         raise InputError("it is empty.")
     ends = {*starts, *([] if topology.directed else [end])}
@@ -105,11 +105,27 @@ def _route(
             own = topology.end_pairs[link]
             likely = own if end is None else [node for node in own if node in ends] or own[:1]
             readings += [(node, steps, False) for node in likely]
+    found: dict[str, Route] = {}
     for start, rest, has_nodes in readings:
         try:
-            return _oriented(_walk(start, rest, topology, has_nodes), topology, starts, end)
+            walked = _walk(start, rest, topology, has_nodes)
+            route = _oriented(walked, topology, starts, end)
         except InputError as error:
             errors.append((start not in ends, error))
+            continue
+        if len(readings) == 1:
+            return route
+        are_nodes = walked.nodes(topology) == list(map(topology.find_node, steps))
+        found.setdefault("links" if not has_nodes else "nodes" if are_nodes else "both", route)
+    if "nodes" in found and found.get("links", found["nodes"]) != found["nodes"]:
+        pairs = (topology.end_pairs[arc // 2] for arc in found["links"].arcs)
+        if any(len(topology.links_joining(*pair)) > 1 for pair in pairs):
+            notify(
+                f"The route {shown(list(steps))} was read as nodes, but could be links' ids. For "
+                "those, give each link as (u, v, key), or give the links ids that no node has."
+            )
+    if found:
+        return found.get("nodes") or found.get("links") or found["both"]
     if not errors:
         topology.node_index(steps[0])
     raise min(errors, key=lambda each: each[0])[1]
