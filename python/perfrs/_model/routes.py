@@ -108,15 +108,14 @@ def _route(
     found: dict[str, Route] = {}
     for start, rest, has_nodes in readings:
         try:
-            walked = _walk(start, rest, topology, has_nodes)
+            walked, names_links = _walk(start, rest, topology, has_nodes)
             route = _oriented(walked, topology, starts, end)
         except InputError as error:
             errors.append((start not in ends, error))
             continue
-        if len(readings) == 1:
-            return route
-        are_nodes = walked.nodes(topology) == list(map(topology.find_node, steps))
-        found.setdefault("links" if not has_nodes else "nodes" if are_nodes else "both", route)
+        found.setdefault("links" if not has_nodes else "both" if names_links else "nodes", route)
+        if "nodes" in found and not topology.has_parallel_links:
+            break
     if "nodes" in found and found.get("links", found["nodes"]) != found["nodes"]:
         pairs = (topology.end_pairs[arc // 2] for arc in found["links"].arcs)
         if any(len(topology.links_joining(*pair)) > 1 for pair in pairs):
@@ -131,22 +130,25 @@ def _route(
     raise min(errors, key=lambda each: each[0])[1]
 
 
-def _walk(start: int, steps: Sequence[object], topology: Topology, has_nodes: bool) -> Route:
-    """A link may stand between two nodes, to say which of several is meant."""
+def _walk(
+    start: int, steps: Sequence[object], topology: Topology, has_nodes: bool
+) -> tuple[Route, bool]:
+    """Also says whether a step is a link. One may stand between two nodes that have several."""
     here, arcs, seen, came_by_link = start, [], {start}, False
-    known = _KNOWN_HOPS.setdefault(topology, {})
+    known, names_links = _KNOWN_HOPS.setdefault(topology, {}), False
     for step in steps:
         key = here, has_nodes, came_by_link, repr(step)
         if key not in known:
             known[key] = _hop(here, step, topology, has_nodes, came_by_link)
         arc, here, came_by_link = known[key]
+        names_links |= came_by_link
         if arc is None:
             continue
         if here in seen:
             raise InputError(f"it comes to {topology.describe_node(here)} twice. Give a path.")
         arcs.append(arc)
         seen.add(here)
-    return Route(start, tuple(arcs))
+    return Route(start, tuple(arcs)), names_links
 
 
 def _hop(here: int, step: object, topology: Topology, has_nodes: bool, came_by_link: bool) -> _Hop:

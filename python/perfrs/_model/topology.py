@@ -209,6 +209,10 @@ class Topology:
             raise self._ambiguous(name, found)
         return found[0]
 
+    @property
+    def has_parallel_links(self) -> bool:
+        return len(self._links_by_ends) < len(self.links)
+
     def links_joining(self, tail: int, head: int) -> list[int]:
         return self._links_by_ends.get(self._pair(tail, head), [])
 
