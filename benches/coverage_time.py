@@ -8,10 +8,12 @@ The truth comes from each network's whole Markov chain. coverage_study.py prints
 import math
 import sys
 from collections.abc import Iterator
-from concurrent.futures import Executor, ProcessPoolExecutor
+from concurrent.futures import Executor
 from functools import partial
 from pathlib import Path
 from typing import Any
+
+from coverage_table import print_table, setting_of
 
 import perfrs
 
@@ -65,7 +67,7 @@ def table_rows(pool: Executor, seeds: int) -> Iterator[str]:
     """Lines for the table of coverage_study.py: analysis, scenario, limit, coverage, RMS score."""
 
     def lines(job: partial[Trial], name: str, truths: dict[str, float]) -> Iterator[str]:
-        setting = ", ".join(f"{key}={value:,}" for key, value in job.args[1].items())
+        setting = setting_of(job.args[1])
         by_quantity = zip(*pool.map(job, range(seeds), chunksize=25), strict=True)
         for (quantity, truth), trials in zip(truths.items(), by_quantity, strict=True):
             covered = sum(low <= truth <= high for _, _, low, high in trials) / seeds
@@ -87,13 +89,5 @@ def table_rows(pool: Executor, seeds: int) -> Iterator[str]:
         yield from lines(partial(breaches, chain.scenario, limit, targets), name, truths)
 
 
-def main() -> None:
-    print("| Analysis | Scenario | Limit | Coverage | Error over standard error, RMS |")
-    print("|---" * 5 + "|")
-    with ProcessPoolExecutor() as pool:
-        for line in table_rows(pool, int(sys.argv[1]) if sys.argv[1:] else 1000):
-            print(line, flush=True)
-
-
 if __name__ == "__main__":
-    main()
+    print_table("Analysis", table_rows)

@@ -10,10 +10,12 @@ import math
 import sys
 import warnings
 from collections.abc import Iterator
-from concurrent.futures import Executor, ProcessPoolExecutor
+from concurrent.futures import Executor
 from functools import partial
 from pathlib import Path
 from typing import Any
+
+from coverage_table import print_table, setting_of
 
 import perfrs
 
@@ -57,17 +59,9 @@ def table_rows(pool: Executor, seeds: int) -> Iterator[str]:
     for row in rows():
         covered, scores = zip(*pool.map(partial(trial, row), range(seeds)), strict=True)
         spread = math.sqrt(sum(score**2 for score in scores) / seeds)
-        setting = ", ".join(f"{key}={value:,}" for key, value in row[2].items())
+        setting = setting_of(row[2])
         yield f"| {row[0]} | {row[1]} | {setting} | {sum(covered) / seeds:.1%} | {spread:.2f} |"
 
 
-def main() -> None:
-    print("| Method | Scenario | Limit | Coverage | Error over standard error, RMS |")
-    print("|---" * 5 + "|")
-    with ProcessPoolExecutor() as pool:
-        for line in table_rows(pool, int(sys.argv[1]) if sys.argv[1:] else 1000):
-            print(line, flush=True)
-
-
 if __name__ == "__main__":
-    main()
+    print_table("Method", table_rows)

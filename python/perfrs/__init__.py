@@ -18,7 +18,8 @@ if TYPE_CHECKING:
     from perfrs.methods.conditional import Conditional
     from perfrs.methods.options import Auto, Frontier, Partition
     from perfrs.result import Result
-    from perfrs.scenario import RiskGroup, Scenario
+    from perfrs.risk_groups import RiskGroup
+    from perfrs.scenario import Scenario
     from perfrs.scenario_file import read_scenario, read_upgrades
     from perfrs.traffic import Traffic
     from perfrs.upgrades import Upgrade
@@ -33,7 +34,8 @@ else:
         "methods.conditional": ["Conditional"],
         "methods.options": ["Auto", "Frontier", "Partition"],
         "result": ["Result"],
-        "scenario": ["RiskGroup", "Scenario"],
+        "risk_groups": ["RiskGroup"],
+        "scenario": ["Scenario"],
         "scenario_file": ["read_scenario", "read_upgrades"],
         "traffic": ["Traffic"],
         "upgrades": ["Upgrade"],

@@ -17,7 +17,7 @@ from perfrs._model.network import Network
 from perfrs._model.topology import Graph
 from perfrs.io.network import as_graph, as_network
 from perfrs.io.sources import hazards_on
-from perfrs.scenario import RiskGroup
+from perfrs.risk_groups import RiskGroup
 
 __all__ = [
     "hazard_groups",

@@ -11,7 +11,6 @@ from typing import Any, Literal, Self, SupportsFloat
 
 import numpy as np
 
-from perfrs._checks.numbers import plain, sequence
 from perfrs._checks.wording import counted, listed_values, shown
 from perfrs._model import circuits, regions
 from perfrs._model.arrays import Arrays, Floats
@@ -22,22 +21,13 @@ from perfrs._model.conventions import Conventions, conventions_of, repair_times
 from perfrs._model.coordinates import Position, find_positions
 from perfrs._model.courses import kept_courses
 from perfrs._model.extension import Extension, extend
-from perfrs._model.groups import (
-    Group,
-    as_group,
-    as_they_are,
-    footprint_of,
-    node_indices,
-    on_the_map,
-    resolved,
-)
+from perfrs._model.groups import as_they_are, footprint_of, node_indices, resolved
 from perfrs._model.measures import Distance, FixedRoutes, Measure
 from perfrs._model.network import Network, Reading
 from perfrs._model.offers import Offer, Setting, checked_offers
 from perfrs._model.quantities import distances
 from perfrs._model.reach import mention_cut_off
 from perfrs._model.records import Record
-from perfrs._model.risk_column import groups_in_column, require_entries
 from perfrs._model.routes import Route
 from perfrs._model.stored import Stored
 from perfrs._model.terminals import gateway_indices, terminal_indices
@@ -47,34 +37,14 @@ from perfrs.errors import InputError
 from perfrs.io.network import as_network
 from perfrs.io.sources import fixed_routes, hazards_on
 
+# Stored pickles name RiskGroup by this module, so it must stay importable from here.
+from perfrs.risk_groups import RiskGroup as RiskGroup
+from perfrs.risk_groups import column_groups, corridor_groups, listed_groups
+
 _Probabilities = SupportsFloat | str | Mapping[Any, SupportsFloat] | None
 _Times = SupportsFloat | str | Mapping[Any, SupportsFloat | str] | None
 _Circuit = Iterable[Iterable[Hashable]]
 _Routes = _Circuit | Mapping[Any, _Circuit] | str | os.PathLike[str] | None
-
-
-class RiskGroup(Group):
-    """One event, such as a cut duct, that takes down several links or nodes at once.
-
-    Parameters
-    ----------
-    links : iterable
-        Each is ``(u, v)``, which covers all parallel links, ``(u, v, key)``, or a link's ``id``.
-    nodes : iterable
-        Named like terminals. They are down during the event, and so are all their links.
-    failure, reliability : float
-        Exactly one: the probability that the event is under way, or that it is not. Both can be
-        read back.
-    name : str, optional
-        What results call the group.
-    repair_time : float or str, optional
-        The mean hours that the event lasts, or a time with a unit such as ``"2d"``.
-
-    Examples
-    --------
-    >>> RiskGroup([("a", "b"), ("a", "c")], reliability=0.9999, name="river duct").failure
-    0.0001
-    """
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -246,15 +216,15 @@ class Scenario(Stored):
             argument, chance = choose_one(node_reliability, node_failure, "node_")
             given[argument] = chance
             parts.append(chances(argument, chance, nodes))
-        in_column, spare = _column_groups(source, risk_column, group_failure)
+        in_column, spare = column_groups(source, risk_column, group_failure)
         link_times = repair_times(source, given)
-        named = _listed_groups(risk_groups) + in_column
+        named = listed_groups(risk_groups) + in_column
         hitting, missing, areas = (
             ([], {}, {}) if hazards is None else hazards_on(RiskGroup, source, hazards)
         )
         named, spare = named + hitting, spare | missing
         if corridors is not None:
-            shared, parts[0], link_times = _corridors(source, corridors, parts[0], link_times)
+            shared, parts[0], link_times = corridor_groups(source, corridors, parts[0], link_times)
             named += shared
         groups, members = resolved(named, topology, group_repair_time)
         if group_repair_time is not None and not hasattr(group_repair_time, "items"):
@@ -392,15 +362,6 @@ def fixed_words(fixed: FixedRoutes) -> str:
     return f"{len(fixed.circuits):,} circuits on {routes}" if fixed.circuits[1:] else routes
 
 
-def _corridors(
-    network: Network, within: object, chances: tuple[Floats, Floats], hours: Floats
-) -> tuple[list[RiskGroup], tuple[Floats, Floats], Floats]:
-    from perfrs._model.corridors import find
-
-    found = find(network, within, chances, hours)
-    return [on_the_map(RiskGroup, *each) for each in found.groups], found.chances, found.hours
-
-
 def _checked_currency(given: object) -> str | None:
     if given is None or (isinstance(given, str) and re.fullmatch(r"[^\d\s]{1,12}", given)):
         return given
@@ -412,41 +373,6 @@ def lengths_in(links: Attributes, name: str) -> tuple[Floats, str]:
     if (lengths / sys.float_info.max).sum() >= 0.5:
         raise InputError(f"The values of {shown(name)} are too large to add up. Use a larger unit.")
     return lengths, unit
-
-
-def _listed_groups(listed: object) -> list[RiskGroup]:
-    if listed is None or isinstance(listed, RiskGroup):
-        return [] if listed is None else [listed]
-    if isinstance(listed, str):
-        raise InputError("risk_groups must be a list. For an attribute's name, give risk_column.")
-    return [as_group(RiskGroup, x) for x in sequence(listed, "risk_groups", "[RiskGroup(...)]")]
-
-
-def _column_groups(
-    network: Network, column: str | None, failure: object
-) -> tuple[list[RiskGroup], dict[str | None, Record]]:
-    """The groups that the column names, and `Conventions.spare_groups`."""
-    if (column is None) != (failure is None):
-        raise InputError(
-            "Give both risk_column, the link attribute that names risk groups, and group_failure, "
-            "their probability or a table of them; or neither."
-        )
-    if column is None:
-        return [], {}
-    members = groups_in_column(network, column)
-    spare: dict[str | None, Record] = {}
-    if isinstance(failure, str | os.PathLike):
-        from perfrs.io.side_tables.groups import read_groups
-
-        table = read_groups(failure, members)
-    elif hasattr(failure, "items"):
-        table = {" ".join(str(plain(k)).split()): {"failure": q} for k, q in failure.items()}
-    else:
-        spare[None] = {"failure": plain(failure)}
-        table = dict.fromkeys(members, spare[None])
-    require_entries(table, list(members))
-    groups = [RiskGroup(**members[name], **table[name], name=name) for name in members]
-    return groups, spare | {name: table[name] for name in table if name not in members}
 
 
 def require_scenario(scenario: object) -> None:

@@ -4,12 +4,10 @@
 //! to it for each of its routes. Such a link has all the components that are on its route. So every
 //! method and analysis for distances serves circuits too.
 
-use crate::model::{Chance, Link, Lists, Model};
+use crate::model::{Chance, LEAST_PROBABILITY, Link, Lists, Model};
 
 /// With more routes than this, their sets are too many to list.
 const MOST_ROUTES: usize = 12;
-/// A smaller probability may have lost its digits.
-const LEAST_PROBABILITY: f64 = 1e-300;
 
 /// Each circuit lists its routes, and each route its links. Circuit `i` ends at node `i + 1`.
 pub fn star_of(model: &Model, circuits: &[Lists<u32>]) -> Model {

@@ -9,7 +9,7 @@ use crate::costs::routing::PATHSET_COMPONENT;
 use crate::kernel::routing::{Router, Routing, Traffic};
 use crate::kernel::sparse::failures_by_lane;
 use crate::kernel::{LANES, Lanes, Scratch};
-use crate::model::Chance;
+use crate::model::{Chance, likeliest_first};
 
 /// A share meets a threshold if it exceeds it by at most this much of it, so that one of ten equal
 /// demands is no more than 10%.
@@ -126,10 +126,7 @@ impl Measure for ShareLost {
     }
 
     fn pathsets(&self, chances: &[Chance]) -> Option<Arc<dyn Pathsets>> {
-        let mut order: Vec<u32> = (0..chances.len() as u32).collect();
-        order.retain(|&component| chances[component as usize].down > 0.0);
-        order.sort_by_key(|&component| !chances[component as usize].down.to_bits());
-        Some(Arc::new(Carriers { measure: self.clone(), order }))
+        Some(Arc::new(Carriers { measure: self.clone(), order: likeliest_first(chances) }))
     }
 
     fn traffic(&self) -> Option<&Traffic> {

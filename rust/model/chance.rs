@@ -1,5 +1,8 @@
 //! A probability kept beside its complement.
 
+/// A probability below this may have underflowed, and lost its digits.
+pub const LEAST_PROBABILITY: f64 = 1e-300;
+
 /// The chances that something is down and up. No operation subtracts, so both keep their digits.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Chance {
@@ -34,4 +37,12 @@ impl Chance {
     pub fn weight(self) -> f64 {
         if self.down < 0.5 { -self.down.ln() } else { -(-self.up).ln_1p() }
     }
+}
+
+/// The components that can fail, from the likeliest down.
+pub fn likeliest_first(chances: &[Chance]) -> Vec<u32> {
+    let mut order: Vec<u32> = (0..chances.len() as u32).collect();
+    order.retain(|&component| chances[component as usize].down > 0.0);
+    order.sort_by_key(|&component| !chances[component as usize].down.to_bits());
+    order
 }

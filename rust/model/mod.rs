@@ -7,7 +7,7 @@ pub mod reduce;
 
 use crate::graph::adjacency;
 pub use crate::graph::{Arc, Lists};
-pub use chance::Chance;
+pub use chance::{Chance, LEAST_PROBABILITY, likeliest_first};
 pub use fraction::Fraction;
 pub use reduce::Reduced;
 

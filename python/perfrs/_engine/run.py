@@ -27,6 +27,11 @@ class Limits:
     def is_only_time(self) -> bool:
         return self.samples is None and self.rtol is None
 
+    @property
+    def tolerance(self) -> float:
+        """How near the best a search must come. An `rtol` of 0 asks for the very best."""
+        return DEFAULT_RTOL if self.rtol is None else self.rtol
+
     def converged(self, tally: _core.Tally) -> bool:
         """A run that was only given time is held to the default precision."""
         rtol = DEFAULT_RTOL if self.is_only_time else self.rtol

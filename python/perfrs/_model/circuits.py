@@ -1,7 +1,6 @@
 """The circuits of a scenario: one between its terminals, or many from a mapping or a table."""
 
 from collections.abc import Hashable, Iterable, Sequence
-from contextlib import nullcontext
 from typing import Any, NamedTuple
 
 from perfrs._checks.numbers import plain
@@ -17,10 +16,10 @@ class Listed(NamedTuple):
 
     name: Hashable | None
     routes: Any
-    ends: Sequence[object] = ()
+    ends: Sequence[object]
     """Its two nodes, if they were stated."""
-    volume: float = 1.0
-    where: str = ""
+    volume: float
+    where: str
     """For messages."""
 
 
@@ -32,7 +31,7 @@ def from_mapping(given: Any, topology: Topology) -> list[Listed]:
         is_pair = isinstance(key, tuple) and len(key) == 2 and key not in topology.index_of_key
         return key if is_pair and None not in map(topology.find_node, key) else ()
 
-    return [Listed(key, own, ends(key), where=f"Circuit {shown(key)}") for key, own in entries]
+    return [Listed(key, own, ends(key), 1.0, f"Circuit {shown(key)}") for key, own in entries]
 
 
 def between_terminals(
@@ -55,7 +54,7 @@ def portfolio(
     """Those without a name are one circuit if they have the same ends."""
     found: dict[Hashable, Circuit] = {}
     for name, routes, ends, volume, where in entries:
-        with errors_prefixed(where) if where else nullcontext():
+        with errors_prefixed(where):
             stated = [topology.node_index(end, "circuit's end") for end in ends]
             if stated and stated[1] in gateways and not topology.directed:
                 stated.reverse()

@@ -32,6 +32,10 @@ _MEETINGS = (_QUARTERS, 1 - _QUARTERS, np.abs(2 * _QUARTERS - 1))
 """The gap along a stretch, over the distance, where straight links part, meet or cross."""
 _STRAIGHTNESS = 0.08
 """A stretch is one of those if its gaps are all this close to theirs."""
+_PART_GAP_KM = 1e-6
+"""It keeps the marks of one line's end and the next one's start apart."""
+_INSET_KM = 10 * _PART_GAP_KM
+"""A stretch is drawn this far inside its ends, so that it never jumps to another line."""
 _LAST_LATITUDE = 89.0
 _NAMED = 3
 
@@ -60,8 +64,7 @@ class _Track:
         is_step = part[1:] == part[:-1]
         steps = great_circle(self.points[:-1], self.points[1:])
         self.km = np.bincount(owners[part[1:]], steps * is_step, len(lines))
-        # A millimetre between parts keeps their marks apart.
-        self.marks = np.append(0, np.where(is_step, steps, 1e-6).cumsum())
+        self.marks = np.append(0, np.where(is_step, steps, _PART_GAP_KM).cumsum())
         firsts = np.flatnonzero(is_step & (steps > 0))
         lots = part[firsts] + self.marks[firsts] // STEP_KM
         pieces = np.unique(lots, return_inverse=True)[1]
@@ -230,11 +233,9 @@ def _names(topology: Topology, links: list[int]) -> str:
 def _drawn(track: _Track, stretch: _Stretch) -> bytes:
     paths = []
     for start, end in max(stretch.spans.values(), key=lambda spans: np.ptp(spans, axis=1).sum()):
-        first, last = np.searchsorted(track.marks, [start + 1e-5, end - 1e-5])
-        inner = track.points[first:last]
-        paths.append(
-            np.vstack([track.at(np.array([start + 1e-5])), inner, track.at(np.array([end - 1e-5]))])
-        )
+        marks = np.array([start + _INSET_KM, end - _INSET_KM])
+        (first, last), ends = np.searchsorted(track.marks, marks), track.at(marks)
+        paths.append(np.vstack([ends[0], track.points[first:last], ends[1]]))
     return shapes.packed(shapely.MultiLineString(paths))
 
 

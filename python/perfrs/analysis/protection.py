@@ -12,7 +12,7 @@ from perfrs._display import digits, worth
 from perfrs._display.answers import Answer
 from perfrs._display.labels import Labels
 from perfrs._display.table import Column, Row, Table
-from perfrs._engine.run import DEFAULT_RTOL, Limits
+from perfrs._engine.run import Limits
 from perfrs._engine.session import Session
 from perfrs._model.measures import GATEWAYS, Circuit, Distance, FixedRoutes
 from perfrs._model.routes import Route
@@ -217,7 +217,7 @@ def run(session: Session, scenario: Scenario, count: int) -> Protection:
         )
     free, limits = with_arrays(scenario, measure=Distance()), session.limits
     system, search = arrays_of(free).system(), session.new_run(_SEARCH_TIME)
-    tolerance = DEFAULT_RTOL if limits.rtol is None else limits.rtol
+    tolerance = limits.tolerance
     most = max(_WORK[1], _WORK_PER_SECOND * (session.total_time or 0)) if tolerance else math.inf
     found = _core.best_routes(search.workers, system, count, tolerance, (_WORK[0], most))
     alone = _core.best_routes(search.workers, system, 1, tolerance, (_WORK[0] / 10, _WORK[0]))

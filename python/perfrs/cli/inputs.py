@@ -23,7 +23,8 @@ from perfrs.cli.scenario_flags import READER
 from perfrs.errors import InputError
 from perfrs.io.files import as_path
 from perfrs.io.network import as_network
-from perfrs.scenario import RiskGroup, Scenario, arrays_of, values_given
+from perfrs.risk_groups import RiskGroup
+from perfrs.scenario import Scenario, arrays_of, values_given
 from perfrs.scenario_file.extras import Extras
 
 _BUILT_IN = {

@@ -243,8 +243,9 @@ impl Search<'_> {
             if !tried.contains(&(&terms.banned, &terms.paid)) {
                 tried.push((&terms.banned, &terms.paid));
                 if let Some(avoiding) = self.tightened(terms, component, true)? {
-                    children.push(paying.clone());
-                    children.last_mut().into_iter().for_each(|child| child[at] = avoiding.clone());
+                    let mut child = paying.clone();
+                    child[at] = avoiding;
+                    children.push(child);
                 }
             }
             paying[at] = self.tightened(terms, component, false)?.ok_or(GaveUp)?;

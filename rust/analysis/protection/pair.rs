@@ -4,6 +4,7 @@
 //! q(a) q(b) + e^(−a−b) (e^s − 1), where q(w) = 1 − e^(−w). For a given a + b that is least when one
 //! of them is as light as any route. The flow gives the least a + b + κ s.
 
+use super::chance_of;
 use super::prices::Prices;
 use crate::graph::shortest_paths::{ShortestPaths, distances_within};
 use crate::graph::{adjacency, flags};
@@ -61,7 +62,7 @@ pub fn from_flow(prices: &Prices, lightest: f64) -> Option<(Vec<u32>, f64)> {
 
 /// The least probability, if a + b + `kappa` s is at least `total`.
 fn bound(lightest: f64, total: f64, kappa: f64) -> f64 {
-    let down = |weight: f64| -(-weight).exp_m1();
+    let down = |weight: f64| chance_of(weight).down;
     let step = ((total - 2.0 * lightest) / kappa).clamp(0.0, lightest) / STEPS as f64;
     let within = |number: usize| {
         let shared = step * number as f64;

@@ -5,13 +5,13 @@
 
 use std::sync::Arc;
 
-use super::{LEAST_PROBABILITY, Request, Service};
+use super::{Request, Service};
 use crate::control::Control;
 use crate::costs::cutsets::SUMMED_CELL;
 use crate::engine::threads::in_order;
 use crate::engine::{Bracketed, Question, Tally};
 use crate::methods::cutsets::{Bracket, Packer, Requirements};
-use crate::model::{Model, Reduced};
+use crate::model::{LEAST_PROBABILITY, Model, Reduced};
 
 /// If reducing saves this many links, each service gets a reduced model. That turns a line of links,
 /// and so the crowd of cutsets along it, into one. Fewer cannot make a crowd that would be missed.

@@ -9,9 +9,6 @@ pub mod trees;
 
 use crate::model::Chance;
 
-/// A probability below this may have underflowed, which only a run of the service's own can tell.
-const LEAST_PROBABILITY: f64 = 1e-300;
-
 pub struct Service {
     pub terminals: [u32; 2],
     /// The exact chance that they are connected, if it is known.

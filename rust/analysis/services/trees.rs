@@ -3,7 +3,7 @@
 //! Pilot samples decide how far a tree grows and how many samples it needs. The answer comes from
 //! fresh ones.
 
-use super::{LEAST_PROBABILITY, Request, Service};
+use super::{Request, Service};
 use crate::control::Control;
 use crate::costs::frontier::{
     FIRST_TREE_WORK, PILOT_SHARE, SAMPLING_PER_GROWTH, TREE_BYTES_PER_WORK, TREE_GROWTH,
@@ -16,7 +16,7 @@ use crate::kernel::LANES;
 use crate::measures::System;
 use crate::methods::partition::{OpenCells, Partition};
 use crate::methods::sampling::{self, Sampler};
-use crate::model::{Chance, Model, Reduced};
+use crate::model::{Chance, LEAST_PROBABILITY, Model, Reduced};
 
 /// A tree on no more components than this has a fair chance of being finished cheaply.
 const SMALL_TREE: usize = 32;

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from perfrs import _core
-from perfrs._engine.run import DEFAULT_RTOL, Run
+from perfrs._engine.run import Run
 from perfrs._model.offers import Offer
 from perfrs.upgrades import Upgrade
 
@@ -80,7 +80,7 @@ def without_the_idle(
     run: Run, planner: _core.Planner, costs: Sequence[float], best: list[int]
 ) -> list[int]:
     """Leaves out offers, the poorest buys first, while what they gain is lost in the tolerance."""
-    rtol = DEFAULT_RTOL if run.limits.rtol is None else run.limits.rtol
+    rtol = run.limits.tolerance
     allowed = _DROPPED_SHARE * rtol * planner.loss(run.workers, best) if best and rtol else 0.0
     gains = dict(zip(best, planner.appraise(run.workers, best, best, _EXACT_WORK), strict=True))
     small = [offer for offer in best if sum(gains[offer]) <= allowed]

@@ -86,7 +86,7 @@ def proved(
 
     If spending `is_charged`, buying everything is not the answer even where the budget allows it.
     """
-    tolerance = DEFAULT_RTOL if run.limits.rtol is None else run.limits.rtol
+    tolerance = run.limits.tolerance
     work = _LONG_SHOT_WORK
     if (sum(costs) <= budget and not is_charged) or _count_choices(costs, budget) <= _MOST_CHOICES:
         work = _PROOF_WORK if tolerance else math.inf

@@ -109,8 +109,7 @@ def single_shapes(geometry: Record, what: str) -> list[tuple[object, object]]:
         parts = as_list(geometry.get("geometries"), f"the geometries of {what}")
         return [shape for part in parts for shape in single_shapes(as_object(part, what), what)]
     if kind in ("MultiPoint", "MultiLineString", "MultiPolygon"):
-        parts = list(coordinates) if isinstance(coordinates, tuple) else as_list(coordinates, what)
-        return [(kind.removeprefix("Multi"), part) for part in parts]
+        return [(kind.removeprefix("Multi"), part) for part in as_list(coordinates, what)]
     return [] if kind is None else [(kind, coordinates)]
 
 

@@ -111,7 +111,7 @@ def _parts(geometry: Record, own: Record) -> tuple[list[Any], list[tuple[Floats,
     """Its polygons, its circles' centres and radii, and whether a polygon crosses the date line."""
     areas, circles, crosses, parts = [], [], False, geojson.single_shapes(geometry, "it")
     for kind, coordinates in parts:
-        if kind == "Polygon" and (listed := as_list(_listed(coordinates), "its coordinates")):
+        if kind == "Polygon" and (listed := as_list(coordinates, "its coordinates")):
             rings = [_places(ring, 3) for ring in listed]
             rings = [np.concatenate([ring, ring[:1]]) for ring in rings]
             crosses |= any(shapes.turns_in(ring).any() for ring in rings)
@@ -137,13 +137,8 @@ def _parts(geometry: Record, own: Record) -> tuple[list[Any], list[tuple[Floats,
     return areas, circles, crosses
 
 
-def _listed(value: object) -> object:
-    """Shapely and GeoPandas give tuples."""
-    return list(value) if isinstance(value, tuple) else value
-
-
 def _places(coordinates: object, fewest: int) -> Floats:
-    places = np.array(geojson.path_of(_listed(coordinates), "it", fewest))
+    places = np.array(geojson.path_of(coordinates, "it", fewest))
     if (np.abs(places) > (360, 90)).any():
         raise InputError(
             "its coordinates are not longitude and latitude, in that order. Convert them to WGS 84."

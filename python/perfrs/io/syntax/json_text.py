@@ -79,6 +79,7 @@ def as_object(value: object, what: str) -> Record:
 
 
 def as_list(value: object, what: str) -> list[object]:
-    if not isinstance(value, list):
+    """JSON has no tuples, but the shapes that Shapely and GeoPandas give do."""
+    if not isinstance(value, list | tuple):
         raise InputError(f"{what} must be a list, not {shown(value)}.")
-    return value
+    return value if isinstance(value, list) else list(value)

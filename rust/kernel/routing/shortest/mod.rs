@@ -16,7 +16,7 @@ use super::trees::{Arcs, Tree};
 use super::{FITS, Router, Routing, Traffic};
 use crate::control::Control;
 use crate::costs::routing::GROUP_ARC;
-use crate::model::Lists;
+use crate::model::{Lists, likeliest_first};
 pub use router::EcmpRouter;
 
 /// The patches hold at most this many changes, of 12 bytes. The likeliest failures get theirs first.
@@ -139,10 +139,7 @@ impl Ecmp {
     /// None if `control` stops.
     pub fn with_patches(mut self, control: &Control) -> Option<Self> {
         let (chances, mut repair) = (&self.traffic.model.chances, Repair::new(&self.arcs));
-        let mut order: Vec<u32> = (0..chances.len() as u32).collect();
-        order.retain(|&component| chances[component as usize].down > 0.0);
-        order.sort_by_key(|&component| !chances[component as usize].down.to_bits());
-        for component in order {
+        for component in likeliest_first(chances) {
             let failed = &self.arcs.of_component[component];
             failed.iter().for_each(|&arc| repair.lengths[arc as usize] = f64::INFINITY);
             for patch in &mut self.patches[component] {
